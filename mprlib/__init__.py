@@ -1,0 +1,68 @@
+"""Optimal sampling of two binary Markov sources over a channel with multi-packet reception.
+
+The model and the numbering of results are those of Elessawy and Pappas, "Real-Time Reconstruction
+of Markov Sources over MPR Channels". Every parameter may be an array, and arrays broadcast.
+
+>>> import mprlib as mpr
+>>> round(mpr.solve_coordinated(mpr.paper_scenario()).value, 4)
+0.1793
+"""
+
+from .channel import Channel
+from .evaluation import Result, evaluate, update_rates
+from .geometry import BranchPoints, Envelope, branch_points, envelope, frontier, segments
+from .policy import Policy
+from .reference import (
+    EdgeSearch,
+    branch_optimum,
+    dominant_theta,
+    four_branch_search,
+    pareto_edge_search,
+    segment_theta,
+)
+from .runs import Run, SamplePath, ShortRunWarning
+from .scenario import Scenario, paper_scenario
+from .simulation import replay, simulate
+from .solvers import (
+    compare,
+    coordination_gap,
+    solve_coordinated,
+    solve_independent,
+    solve_tdma,
+    uniform_baseline,
+)
+from .source import Source
+
+__all__ = [
+    "BranchPoints",
+    "Channel",
+    "EdgeSearch",
+    "Envelope",
+    "Policy",
+    "Result",
+    "Run",
+    "SamplePath",
+    "Scenario",
+    "ShortRunWarning",
+    "Source",
+    "branch_optimum",
+    "branch_points",
+    "compare",
+    "coordination_gap",
+    "dominant_theta",
+    "envelope",
+    "evaluate",
+    "four_branch_search",
+    "frontier",
+    "paper_scenario",
+    "pareto_edge_search",
+    "replay",
+    "segment_theta",
+    "segments",
+    "simulate",
+    "solve_coordinated",
+    "solve_independent",
+    "solve_tdma",
+    "uniform_baseline",
+    "update_rates",
+]

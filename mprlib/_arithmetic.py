@@ -1,0 +1,29 @@
+"""The few operations beyond + - * / that the closed forms need.
+
+Each closed form is written once against ``Ops``. It then runs on plain floats (a scalar call, where
+NumPy's overhead would dominate), on arrays (a sweep), or on symbols (to be printed as JavaScript).
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+Number: TypeAlias = Any  # a float, an array or a symbolic expression
+
+
+class Ops(NamedTuple):
+    maximum: Callable[[Number, Number], Number]
+    minimum: Callable[[Number, Number], Number]
+    sqrt: Callable[[Number], Number]
+    flag: Callable[[Any], Number]  # 1 where a condition holds and 0 elsewhere
+
+
+FLOATS = Ops(max, min, math.sqrt, float)
+ARRAYS = Ops(np.maximum, np.minimum, np.sqrt, lambda condition: np.asarray(condition, float))
+
+
+def stack(*entries: Number) -> Any:
+    """Broadcast the entries and put them along a new last axis."""
+    return np.stack(np.broadcast_arrays(*entries), axis=-1)

@@ -1,0 +1,74 @@
+"""What the frozen types share: comparison, ``replace`` and readable printing."""
+
+import dataclasses
+import html
+from collections.abc import Iterator
+from typing import Any, Self, dataclass_transform
+
+import numpy as np
+
+
+@dataclass_transform(frozen_default=True)
+class Record:
+    """Base of the frozen types. Each subclass is a dataclass whose fields may hold arrays."""
+
+    def __init_subclass__(cls) -> None:
+        validates_itself = "__init__" in vars(cls)
+        dataclasses.dataclass(frozen=True, eq=False, repr=False, init=not validates_itself)(cls)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, validated as a new object is."""
+        return type(self)(**(self._fields() | changes))
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in vars(type(self))["__dataclass_fields__"]}
+
+    def _shown(self) -> dict[str, Any]:
+        return self._fields()
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and _key(self) == _key(other)
+
+    def __hash__(self) -> int:
+        return hash(_key(self))
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={_text(value)}" for name, value in self._shown().items())
+        return f"{type(self).__name__}({', '.join(fields)})"
+
+    def _repr_html_(self) -> str:
+        rows = "".join(
+            f'<tr><th scope="row">{name}</th>'
+            f'<td style="white-space: pre; text-align: left">{html.escape(text)}</td></tr>'
+            for name, text in _rows("", self)
+        )
+        return f'<table class="dataframe"><caption>{type(self).__name__}</caption>{rows}</table>'
+
+
+def _key(value: Any) -> Any:
+    if isinstance(value, Record):
+        value = tuple(value._fields().values())
+    if isinstance(value, tuple):
+        return tuple(map(_key, value))
+    return (value.shape, tuple(value.flat)) if isinstance(value, np.ndarray) else value
+
+
+def _text(value: Any, *, one_line: bool = True) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_text, value))})"
+    if isinstance(value, np.ndarray):
+        text = np.array2string(value, separator=", ", threshold=24, formatter={"float": _text})
+        return " ".join(text.split()) if one_line else text
+    return f"{value:.6g}" if isinstance(value, float) else repr(value)
+
+
+def _rows(name: str, value: Any) -> Iterator[tuple[str, str]]:
+    """Flatten nested records into (attribute path, text) rows."""
+    if isinstance(value, Record):
+        for field, item in value._shown().items():
+            yield from _rows(f"{name}.{field}" if name else field, item)
+    elif isinstance(value, tuple) and value and isinstance(value[0], Record):
+        for index, item in enumerate(value):
+            yield from _rows(f"{name}[{index}]", item)
+    else:
+        yield name, _text(value, one_line=False)

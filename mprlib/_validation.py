@@ -1,0 +1,122 @@
+"""Turn what a caller passes into floats or read-only arrays, or say what is wrong with it."""
+
+import math
+import numbers
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Real: TypeAlias = float | Array
+
+# Closed bounds give way by this much, so that c = 0.8 passes as c <= 0.1 + 0.7.
+ROUNDING = 1e-14
+
+
+def frozen(value: Any) -> Any:
+    """Return a plain scalar for a 0-d value, and otherwise the same array made read-only."""
+    array = np.asarray(value)
+    if array.ndim == 0:
+        return array.item()
+    array.flags.writeable = False
+    return array
+
+
+def _copy_as_real(name: str, value: Any) -> Real:
+    if type(value) is float:
+        return value
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} has masked entries; every entry needs a value")
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} = {value!r} is not a rectangular array") from error
+    exact = array.dtype == object and all(isinstance(item, numbers.Real) for item in array.flat)
+    if array.dtype.kind not in "iuf" and not exact:
+        raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
+    return frozen(array.astype(float))
+
+
+def _extremes(value: Real) -> tuple[float, float]:
+    """Return the least and the greatest entry; a NaN spoils both, so it fails any range test."""
+    if isinstance(value, float):
+        return value, value
+    return value.min(initial=math.inf), value.max(initial=-math.inf)
+
+
+def require(valid: Any, name: str, value: Real, allowed: str, *bounds: Real) -> None:
+    """Raise ValueError at the first invalid entry; ``bounds`` fill the ``{}`` in ``allowed``."""
+    if valid is True or np.all(valid):
+        return
+    shape = np.shape(valid)
+    index = tuple(int(i) for i in np.argwhere(np.logical_not(valid))[0])
+    found, *limits = (f"{np.broadcast_to(x, shape)[index]:.15g}" for x in (value, *bounds))
+    place = f" at index {index[0] if len(index) == 1 else index}" if index else ""
+    raise ValueError(f"{name} = {found}{place} is outside the range {allowed.format(*limits)}")
+
+
+def probability(name: str, value: ArrayLike, *, allow_zero: bool = True) -> Real:
+    """Return a copy of ``value`` in [0, 1], or in (0, 1]."""
+    real = _copy_as_real(name, value)
+    least, greatest = _extremes(real)
+    if (least >= 0 if allow_zero else least > 0) and greatest <= 1:
+        return real
+    above = real >= -ROUNDING if allow_zero else real > 0
+    require(above & (real <= 1 + ROUNDING), name, real, "[0, 1]" if allow_zero else "(0, 1]")
+    return frozen(np.clip(real, 0, 1))
+
+
+def positive(name: str, value: ArrayLike, *, allow_zero: bool = False) -> Real:
+    """Return a copy of ``value`` in (0, inf), or in [0, inf)."""
+    real = _copy_as_real(name, value)
+    least, greatest = _extremes(real)
+    if not (least > 0 and greatest < math.inf):
+        above = real >= 0 if allow_zero else real > 0
+        require(above & (real < math.inf), name, real, "[0, inf)" if allow_zero else "(0, inf)")
+    return real
+
+
+def finite(name: str, value: ArrayLike) -> Real:
+    """Return a copy of ``value`` with no NaN and no infinity."""
+    real = _copy_as_real(name, value)
+    require(np.isfinite(real), name, real, "(-inf, inf)")
+    return real
+
+
+def count(name: str, value: Any, least: int) -> int:
+    """Return a whole number of at least ``least``; 1e6 counts as whole."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a whole number, not {value!r}")
+    if not (float(value).is_integer() and float(value) >= least):
+        raise ValueError(f"{name} = {value} is not a whole number of at least {least}")
+    return int(float(value))
+
+
+def pair(name: str, value: Any) -> tuple[Any, Any]:
+    """Return the two items of a tuple, a list or an array."""
+    if not isinstance(value, tuple | list) and not (isinstance(value, np.ndarray) and value.ndim):
+        raise TypeError(f"{name} must be a pair (first, second), not {value!r}")
+    if len(value) != 2:
+        raise ValueError(f"{name} must be a pair (first, second), but has length {len(value)}")
+    return value[0], value[1]
+
+
+def instance(name: str, value: Any, kind: type) -> None:
+    """Raise TypeError unless ``value`` is a ``kind``."""
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, not a {type(value).__name__}")
+
+
+def common_shape(**parts: Any) -> tuple[int, ...]:
+    """Return the shape that the parts broadcast to; each is a float or has a ``shape``."""
+    shapes = {
+        name: part.shape for name, part in parts.items() if type(part) is not float and part.shape
+    }
+    if not shapes:
+        return ()
+    try:
+        return np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise ValueError(f"these do not broadcast together: {listed}") from None

@@ -1,0 +1,120 @@
+"""A channel with multi-packet reception, described by five probabilities (Section II)."""
+
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arithmetic import ARRAYS, FLOATS
+from ._record import Record
+from ._validation import (
+    ROUNDING,
+    Real,
+    common_shape,
+    finite,
+    frozen,
+    positive,
+    probability,
+    require,
+)
+
+DECIBEL_LIMIT = 300  # far past any link, and well inside the range of a float
+
+
+class Channel(Record):
+    """Decoding probabilities for lone and for simultaneous transmissions.
+
+    Parameters
+    ----------
+    s1, s2
+        The probability that the packet of sensor 1, or of sensor 2, is decoded when sent alone.
+    a, b
+        The same when both sensors send, with a ≤ s1 and b ≤ s2.
+    c
+        The probability that at least one of two simultaneous packets is decoded, with
+        max(a, b) ≤ c ≤ min(1, a + b). If it is omitted, the packets are decoded independently,
+        and :meth:`replace` keeps them so.
+
+    Examples
+    --------
+    >>> Channel(s1=0.9, s2=0.8, a=0.5, b=0.4)
+    Channel(s1=0.9, s2=0.8, a=0.5, b=0.4, c=0.7)
+    """
+
+    s1: Real
+    s2: Real
+    a: Real
+    b: Real
+    c: Real
+
+    def __init__(
+        self, s1: ArrayLike, s2: ArrayLike, a: ArrayLike, b: ArrayLike, c: ArrayLike | None = None
+    ) -> None:
+        given = {"s1": s1, "s2": s2, "a": a, "b": b, "c": 0.0 if c is None else c}
+        fields = {name: probability(name, value) for name, value in given.items()}
+        shape = common_shape(**fields)
+        if c is None:
+            fields["c"] = frozen(fields["a"] + fields["b"] * (1 - fields["a"]))
+        vars(self).update(fields, _shape=shape, _independent=c is None)
+
+        require(self.a <= self.s1 + ROUNDING, "a", self.a, "[0, s1] = [0, {}]", self.s1)
+        require(self.b <= self.s2 + ROUNDING, "b", self.b, "[0, s2] = [0, {}]", self.s2)
+        ops = ARRAYS if shape else FLOATS
+        least, most = ops.maximum(self.a, self.b), ops.minimum(1.0, self.a + self.b)
+        possible = (self.c >= least - ROUNDING) & (self.c <= most + ROUNDING)
+        require(possible, "c", self.c, "[max(a, b), min(1, a + b)] = [{}, {}]", least, most)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape that the parameters broadcast to."""
+        return vars(self)["_shape"]
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed; ``c=None`` asks for independent decoding."""
+        if vars(self)["_independent"]:
+            changes.setdefault("c", None)
+        return super().replace(**changes)
+
+    @classmethod
+    def rayleigh(cls, snr1: ArrayLike, snr2: ArrayLike, threshold: ArrayLike) -> "Channel":
+        """Return the channel of two independent Rayleigh-fading links, in linear units.
+
+        A packet is decoded when its SINR reaches ``threshold``. The other packet counts as noise,
+        and is not cancelled. For decibels, use :meth:`rayleigh_db`.
+
+        Examples
+        --------
+        >>> Channel.rayleigh(snr1=10, snr2=5, threshold=0.5)
+        Channel(s1=0.951229, s2=0.904837, a=0.760984, b=0.452419, c=0.991157)
+        """
+        g1, g2 = positive("snr1 (linear)", snr1), positive("snr2 (linear)", snr2)
+        t = positive("threshold (linear)", threshold)
+        common_shape(snr1=g1, snr2=g2, threshold=t)
+        s1, s2 = np.exp(-t / g1), np.exp(-t / g2)
+        survives_1, survives_2 = 1 / (1 + t * g2 / g1), 1 / (1 + t * g1 / g2)
+        # Two SINRs multiply to less than 1, so both reach t only if t < 1.
+        margin = np.maximum(1 - t, 0.0)
+        least_power = t / np.where(margin > 0, margin, 1.0)
+        both = np.exp(-least_power * (1 / g1 + 1 / g2)) * margin * (1 + t) * survives_1 * survives_2
+        a, b = s1 * survives_1, s2 * survives_2
+        return cls(s1, s2, a, b, a + b - both)
+
+    @classmethod
+    def rayleigh_db(
+        cls, *, snr1_db: ArrayLike, snr2_db: ArrayLike, threshold_db: ArrayLike
+    ) -> "Channel":
+        """Return :meth:`rayleigh` for values in decibels, which must be passed by name.
+
+        Examples
+        --------
+        >>> Channel.rayleigh_db(snr1_db=10, snr2_db=20, threshold_db=0) == Channel.rayleigh(
+        ...     10, 100, 1
+        ... )
+        True
+        """
+        given = {"snr1_db": snr1_db, "snr2_db": snr2_db, "threshold_db": threshold_db}
+        levels = {name: finite(name, value) for name, value in given.items()}
+        common_shape(**levels)
+        for name, level in levels.items():
+            require(np.abs(level) <= DECIBEL_LIMIT, name, level, "[-{0}, {0}]", DECIBEL_LIMIT)
+        return cls.rayleigh(*(10 ** (level / 10) for level in levels.values()))

@@ -1,0 +1,60 @@
+"""Typeset output for notebooks. Outside a notebook, the same text is printed."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from sympy import Basic, Expr
+from sympy.printing.latex import LatexPrinter
+
+
+def ordered_terms(total: Expr) -> list[Expr]:
+    """Return the terms of a sum with the positive ones first: 1 − q reads better than −q + 1."""
+    terms = total.as_ordered_terms()
+    return sorted(terms, key=lambda term: (term.could_extract_minus_sign(), not term.is_number))
+
+
+class _Printer(LatexPrinter):
+    def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
+        return ordered_terms(expr)
+
+
+def latex(expression: Any) -> str:
+    """Return LaTeX for a SymPy expression."""
+    return _Printer().doprint(expression)
+
+
+def emit(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
+    """Display a MIME bundle. The build reads ``metadata`` back from the executed notebook."""
+    ipython = sys.modules.get("IPython")
+    if ipython and ipython.get_ipython():
+        ipython.display.display(bundle, raw=True, metadata=metadata or {})
+    else:
+        print(bundle["text/plain"])
+
+
+def say(text: str) -> None:
+    """Display Markdown, so that a sentence can carry computed numbers."""
+    emit({"text/markdown": text, "text/plain": text})
+
+
+def show(name: str, expression: Any) -> None:
+    """Display ``name = expression``, where ``name`` is LaTeX."""
+    emit(
+        {
+            "text/markdown": f"$$\n{name} = {latex(expression)}\n$$",
+            "text/plain": f"{name} = {expression}",
+        }
+    )
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> None:
+    """Display a table, with floats rounded to ``digits`` decimals and SymPy typeset."""
+
+    def cell(value: Any) -> str:
+        if isinstance(value, Basic):
+            return f"${latex(value)}$"
+        return f"{value:.{digits}f}" if isinstance(value, float) else str(value)
+
+    lines = [header, ["---"] * len(header), *rows]
+    say("\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines))

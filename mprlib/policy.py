@@ -1,0 +1,83 @@
+"""A stationary policy: the probability of each of the nine joint actions."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arithmetic import stack
+from ._record import Record
+from ._validation import ROUNDING, Array, common_shape, frozen, probability, require
+
+
+class Policy(Record):
+    """What the two sensors do in a slot. Action 0 is silence, and action i sends source i.
+
+    Parameters
+    ----------
+    joint
+        Shape (..., 3, 3): τ[r, s] is the probability that sensor 1 takes action r and sensor 2
+        takes action s. The nine entries add up to 1.
+
+    Examples
+    --------
+    >>> take_turns = Policy([[0, 0, 0.5], [0.5, 0, 0], [0, 0, 0]])
+    >>> take_turns.usage
+    array([0.5, 0.5])
+    """
+
+    joint: Array
+
+    def __init__(self, joint: ArrayLike) -> None:
+        table = np.asarray(probability("joint", joint))
+        if table.shape[-2:] != (3, 3):
+            raise ValueError(f"joint must have shape (..., 3, 3), not {table.shape}")
+        total = table.sum(axis=(-2, -1))
+        require(abs(total - 1) <= ROUNDING, "the sum of joint", total, "[1, 1]")
+        vars(self)["joint"] = table
+
+    @classmethod
+    def independent(cls, u1: ArrayLike, u2: ArrayLike, v1: ArrayLike, v2: ArrayLike) -> "Policy":
+        """Return the policy of two sensors that draw their actions separately.
+
+        Sensor 1 sends source i with probability ``ui``, and sensor 2 with probability ``vi``.
+
+        Examples
+        --------
+        >>> Policy.independent(u1=0.5, u2=0, v1=0, v2=1)
+        Policy(joint=[[0, 0, 0.5], [0, 0, 0.5], [0, 0, 0]])
+        """
+        given = {"u1": u1, "u2": u2, "v1": v1, "v2": v2}
+        sends = {name: probability(name, value) for name, value in given.items()}
+        common_shape(**sends)
+        marginals = []
+        for first, second in (("u1", "u2"), ("v1", "v2")):
+            active = sends[first] + sends[second]
+            require(active <= 1 + ROUNDING, f"{first} + {second}", active, "[0, 1]")
+            marginals.append(stack(np.maximum(1 - active, 0), sends[first], sends[second]))
+        return cls._trusted(marginals[0][..., :, None] * marginals[1][..., None, :])
+
+    @classmethod
+    def _trusted(cls, joint: Array) -> "Policy":
+        """Wrap a table that is valid by construction, without copying it."""
+        policy = cls.__new__(cls)
+        vars(policy)["joint"] = frozen(joint)
+        return policy
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape of the sweep; ``()`` for a single policy."""
+        return self.joint.shape[:-2]
+
+    @property
+    def u(self) -> Array:
+        """Shape (..., 3): sensor 1's action probabilities (u0, u1, u2)."""
+        return self.joint.sum(axis=-1)
+
+    @property
+    def v(self) -> Array:
+        """Shape (..., 3): sensor 2's action probabilities (v0, v1, v2)."""
+        return self.joint.sum(axis=-2)
+
+    @property
+    def usage(self) -> Array:
+        """Shape (..., 2): the fraction of slots in which each sensor sends."""
+        return stack(self.u[..., 1:].sum(axis=-1), self.v[..., 1:].sum(axis=-1))

@@ -1,0 +1,130 @@
+"""Decide an identity or an inequality: return its evidence, or raise."""
+
+from typing import NamedTuple
+
+import sympy as sp
+
+from .errors import FalseClaim, Refused, Undecided
+from .points import describe, find_points
+from .products import Term, signed_sum
+from .signs import Sign, denominators
+
+
+class Factor(NamedTuple):
+    """``base ** power``. The terms add up to the base; an even power may need none."""
+
+    base: sp.Expr
+    power: int
+    terms: list[Term]
+
+
+class Certificate(NamedTuple):
+    """A quantity as a non-negative constant times factors whose signs can be read off."""
+
+    constant: sp.Rational
+    factors: list[Factor]
+
+
+def _vanishes(expression: sp.Expr) -> bool:
+    if sp.expand(sp.together(expression).as_numer_denom()[0]) == 0:
+        return True
+    return not _is_rational(expression) and sp.simplify(expression) == 0
+
+
+def _is_rational(expression: sp.Expr) -> bool:
+    """Whether symbols and fractions are joined by + − × ÷ and whole powers alone."""
+    return all(
+        node.is_Symbol
+        or node.is_Rational
+        or node.is_Add
+        or node.is_Mul
+        or (node.is_Pow and node.exp.is_Integer)
+        for node in sp.preorder_traversal(expression)
+    )
+
+
+def decide_identity(left: sp.Basic, right: sp.Basic) -> None:
+    """Return if the sides agree wherever both are defined."""
+    if not all(isinstance(side, sp.Expr) for side in (left, right)):
+        raise Refused("both sides of an identity must be expressions or matrices")
+    shapes = [getattr(side, "shape", ()) for side in (left, right)]
+    if shapes[0] != shapes[1]:
+        raise Refused(f"the sides have the different shapes {shapes[0]} and {shapes[1]}")
+    if 0 in shapes[0]:
+        raise Refused("the sides are empty, so there is nothing to check")
+    for denominator in denominators(sp.Tuple(left, right)):
+        if _vanishes(denominator):
+            raise Refused(f"the denominator {denominator} is always zero")
+    for index, difference in enumerate(left - right if shapes[0] else [left - right]):
+        if not _vanishes(difference):
+            place = f" in entry {divmod(index, shapes[0][1])}" if shapes[0] else ""
+            residual = sp.factor(difference)
+            if _is_rational(residual):
+                raise FalseClaim(f"the sides differ{place} by the residual {residual}")
+            raise Undecided(f"the residual{place} {residual} does not reduce to zero")
+
+
+def decide_inequality(claim: sp.Rel, sign: Sign, known: tuple[Sign, ...]) -> Certificate:
+    """Return a certificate that the claim is defined and true wherever the assumptions hold."""
+    symbols = frozenset(claim.free_symbols)
+    for quantity in (*claim.args, *(assumption.quantity for assumption in known)):
+        if not _is_rational(quantity):
+            raise Undecided(f"{quantity} is not rational; name its root or function by a symbol")
+    if not find_points(known, frozenset()):
+        raise Refused(
+            "no point was found that satisfies the assumptions; "
+            "contradictory assumptions would prove anything"
+        )
+
+    doubtful = [
+        denominator
+        for denominator in denominators(claim)
+        if _certify(denominator, known, strict=True, sides=(1, -1)) is None
+    ]
+    certificate = None if doubtful else _certify(sign.quantity, known, sign.strict, sides=(1,))
+    if certificate is not None:
+        return certificate
+    for point in find_points((*known, sign.negated()), symbols):
+        raise FalseClaim(f"{claim} is false" + (f" at {describe(point)}" if point else ""))
+    if doubtful:
+        raise Undecided(f"the denominator {doubtful[0]} could not be shown to stay away from zero")
+    raise Undecided(f"{claim} has neither a certificate nor a counterexample within the search")
+
+
+def _certify(
+    quantity: sp.Expr, known: tuple[Sign, ...], strict: bool, sides: tuple[int, ...]
+) -> Certificate | None:
+    """Certify side × quantity for one of the sides: factor by factor, or else as a whole."""
+    numerator, denominator = sp.together(quantity).as_numer_denom()
+    numerator = sp.expand(numerator)
+    if numerator == 0:
+        return None if strict else Certificate(sp.Integer(0), [])
+    (top, above), (bottom, below) = sp.factor_list(numerator), sp.factor_list(denominator)
+    below = [(base, -int(power)) for base, power in below]
+    powers = dict(above)
+    for base, power in below:
+        powers[base] = powers.get(base, 0) + power
+    attempts = [[(base, int(power)) for base, power in powers.items() if power]]
+    if sum(power for _, power in above) > 1:
+        attempts.append([(sp.expand(numerator / top), 1), *below])
+
+    for attempt in attempts:
+        constant, factors = top / bottom, []
+        # Odd powers go last, so that the last factor can be asked for the sign that is needed.
+        ordered = sorted(attempt, key=lambda factor: factor[1] % 2)
+        for index, (base, power) in enumerate(ordered, start=1):
+            nonzero, odd = strict or power < 0, power % 2 == 1
+            if not odd and not nonzero:
+                factors.append(Factor(base, power, []))
+                continue
+            settles_sign = odd and index == len(ordered)
+            wanted = [side * int(sp.sign(constant)) for side in sides] if settles_sign else [1, -1]
+            if not (found := signed_sum(base, known, nonzero, wanted)):
+                break
+            side, terms = found
+            constant *= sp.Integer(side) ** power
+            factors.append(Factor(side * base, power, terms))
+        else:
+            if sp.sign(constant) in sides:
+                return Certificate(abs(constant), factors)
+    return None

@@ -1,0 +1,87 @@
+"""Exact expressions, and inequalities in the one form that the checker works with."""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import sympy as sp
+
+from .errors import Refused
+
+
+class Sign(NamedTuple):
+    """The statement ``quantity > 0``, or ``quantity >= 0``."""
+
+    quantity: sp.Expr
+    strict: bool
+
+    def negated(self) -> "Sign":
+        return Sign(-self.quantity, not self.strict)
+
+    def holds_at(self, point: dict[sp.Symbol, sp.Rational]) -> bool:
+        value = self.quantity.xreplace(point)
+        return bool(value.is_Rational and (value > 0 if self.strict else value >= 0))
+
+    def relation(self) -> sp.Rel:
+        return (sp.Gt if self.strict else sp.Ge)(self.quantity, 0, evaluate=False)
+
+
+def exact(value: Any) -> Any:
+    """Return ``value`` as SymPy, with a sequence as a row; refuse floats and undefined values."""
+    if isinstance(value, list | tuple | sp.Tuple):
+        value = sp.Matrix([[exact(item) for item in value]])
+    try:
+        expression = sp.sympify(value, strict=True)
+    except sp.SympifyError:
+        raise Refused(f"{value!r} is not a SymPy expression") from None
+    if floats := expression.atoms(sp.Float):
+        raise Refused(
+            f"{expression} contains the float {float(min(floats))}; use an exact sp.Rational"
+        )
+    if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
+        raise Refused(f"{expression} is infinite or undefined")
+    for symbol in expression.free_symbols:
+        if symbol.is_rational or symbol.is_irrational or symbol.is_real is False:
+            raise Refused(f"{symbol} is declared with a restricted type; symbols must be real")
+    return expression
+
+
+def sign_of(inequality: Any) -> Sign:
+    """Move everything to the greater side."""
+    relation = exact(inequality)
+    if relation in (sp.true, sp.false):
+        raise Refused(
+            f"this was reduced to {relation} before it could be checked; "
+            "write it as sp.Lt(left, right, evaluate=False), or with sp.Le"
+        )
+    if not isinstance(relation, sp.Lt | sp.Le | sp.Gt | sp.Ge):
+        raise Refused(f"{relation} is not an inequality; substitute an equation instead")
+    return Sign(relation.gts - relation.lts, isinstance(relation, sp.Lt | sp.Gt))
+
+
+def declared_signs(symbols: Iterable[sp.Symbol]) -> list[Sign]:
+    """Return what the symbols assume by themselves, as with ``Symbol("g", positive=True)``."""
+    return [
+        Sign(side, bool(side.is_positive))
+        for symbol in sorted(symbols, key=str)
+        for side in (symbol, -symbol)
+        if side.is_nonnegative
+    ]
+
+
+def assumptions(given: Iterable[Any], symbols: set[sp.Symbol]) -> tuple[Sign, ...]:
+    """Return the distinct assumptions, with those that any symbol involved declares."""
+    stated = [exact(item) for item in given]
+    if sp.false in stated:
+        raise Refused("an assumption is false, and contradictory assumptions would prove anything")
+    signs = [sign_of(item) for item in stated if item != sp.true]
+    for sign in signs:
+        if not sign.quantity.is_polynomial():
+            raise Refused(f"the assumption {sign.relation()} is not polynomial")
+    involved = symbols.union(*(sign.quantity.free_symbols for sign in signs))
+    return tuple(dict.fromkeys([*signs, *declared_signs(involved)]))
+
+
+def denominators(expression: sp.Basic) -> list[sp.Expr]:
+    """Return all that the expression divides by as it is written, before anything cancels."""
+    bases = {power.base for power in expression.atoms(sp.Pow) if power.exp.is_negative}
+    return sorted(bases, key=sp.default_sort_key)

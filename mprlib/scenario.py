@@ -1,0 +1,95 @@
+"""One instance of the problem, or a whole sweep of them."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from numpy.typing import ArrayLike
+
+from ._arithmetic import Number
+from ._record import Record
+from ._validation import Real, common_shape, instance, pair, probability
+from .channel import Channel
+from .source import Source
+
+
+class Link(NamedTuple):
+    """The channel and the budgets, unvalidated: all that the achievable rates depend on."""
+
+    s1: Number
+    s2: Number
+    a: Number
+    b: Number
+    c: Number
+    budget1: Number
+    budget2: Number
+
+
+class Scenario(Record):
+    """Two sources, a channel and two sampling budgets, whose parameters broadcast together.
+
+    Parameters
+    ----------
+    sources
+        A pair of :class:`Source`.
+    channel
+        The :class:`Channel` that the sensors share.
+    budgets
+        The pair (Γ1, Γ2): the largest fraction of slots in which each sensor may send.
+
+    Examples
+    --------
+    >>> paper_scenario().replace(budgets=([0.2, 0.5, 0.8], 0.65)).shape
+    (3,)
+    """
+
+    sources: tuple[Source, Source]
+    channel: Channel
+    budgets: tuple[Real, Real]
+
+    def __init__(
+        self, sources: Sequence[Source], channel: Channel, budgets: Sequence[ArrayLike]
+    ) -> None:
+        source1, source2 = pair("sources", sources)
+        instance("sources[0]", source1, Source)
+        instance("sources[1]", source2, Source)
+        instance("channel", channel, Channel)
+        first, second = pair("budgets", budgets)
+        budget1, budget2 = probability("budgets[0]", first), probability("budgets[1]", second)
+        shape = common_shape(
+            source1=source1, source2=source2, channel=channel, budget1=budget1, budget2=budget2
+        )
+        vars(self).update(
+            sources=(source1, source2), channel=channel, budgets=(budget1, budget2), _shape=shape
+        )
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        """The shape that all the parameters broadcast to; ``()`` for a single scenario."""
+        return vars(self)["_shape"]
+
+    @property
+    def _link(self) -> Link:
+        channel = self.channel
+        return Link(channel.s1, channel.s2, channel.a, channel.b, channel.c, *self.budgets)
+
+    @property
+    def _parameters(self) -> tuple[Real, ...]:
+        """α, β and the weight of each source, then the fields of the link."""
+        one, two = self.sources
+        return one.alpha, one.beta, one.weight, two.alpha, two.beta, two.weight, *self._link
+
+
+def require_single(scenario: Scenario, caller: str) -> None:
+    """Refuse a sweep, for a function whose output differs in size between scenarios."""
+    instance("scenario", scenario, Scenario)
+    if scenario.shape:
+        raise ValueError(f"{caller} takes one scenario, not a sweep of shape {scenario.shape}")
+
+
+def paper_scenario() -> Scenario:
+    """Return the parameters of the paper's Table I."""
+    return Scenario(
+        sources=(Source(0.52, 0.18, weight=0.5), Source(0.45, 0.22, weight=0.5)),
+        channel=Channel(s1=0.92, s2=0.82, a=0.58, b=0.50, c=0.79),
+        budgets=(0.65, 0.65),
+    )

@@ -1,0 +1,218 @@
+"""Run the system slot by slot, on simulated or on recorded sources.
+
+A slot goes as in Section II: each source moves, the sensors draw their actions, the channel decodes
+what it can, and the receiver synchronises or holds. No formula for a rate or an error is used.
+"""
+
+import math
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._slots import Access, Bits, move, track
+from ._validation import Array, common_shape, count, instance, pair
+from .policy import Policy
+from .recordings import read_recording
+from .runs import BATCHES, LEAST_EVENTS, Run, SamplePath, ShortRunWarning, Tally, summarise
+from .scenario import Scenario
+
+CHUNK = 2**15  # slots at a time: memory stays flat, and the arrays stay in the cache
+
+Seed: TypeAlias = int | np.random.Generator | None
+
+
+def simulate(
+    scenario: Scenario,
+    policy: Policy,
+    slots: int = 10**6,
+    seed: Seed = None,
+    *,
+    first_estimate: tuple[int, int] = (0, 0),
+    path: int = 0,
+    progress: bool = False,
+) -> Run:
+    """Play the system for ``slots`` slots and measure it.
+
+    Each source starts from its stationary distribution. The standard error comes from the means of
+    32 consecutive batches, which allows for correlation in time. If the run is too short for that,
+    a :class:`ShortRunWarning` says why and the standard error is infinite.
+
+    Parameters
+    ----------
+    scenario, policy
+        The system. A sweep is played one scenario after another.
+    slots
+        The length of each run.
+    seed
+        An integer or a NumPy Generator, for a run that can be repeated.
+    first_estimate
+        The receiver's estimate of each source before the first slot.
+    path
+        How many slots, from the start, to keep in ``Run.path``.
+    progress
+        Whether to show a progress bar.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario, solve_independent
+    >>> best = solve_independent(paper_scenario())
+    >>> run = simulate(best.scenario, best.policy, slots=10**6, seed=0)
+    >>> abs(run.value - best.value) < 4 * run.stderr
+    True
+    """
+    from tqdm import tqdm  # slow to import, and needed nowhere else
+
+    shape, systems = _systems(scenario, policy)
+    length, kept = count("slots", slots, least=1), count("path", path, least=0)
+    if kept > length:
+        raise ValueError(f"path = {kept} is longer than the run of slots = {length}")
+    estimates, rng = _first_estimates(first_estimate), _generator(seed)
+
+    tallies, paths, shortfalls = [], np.zeros((math.prod(shape), 3, kept, 2), np.int8), []
+    total = length * math.prod(shape)
+    with tqdm(total=total, unit="slot", unit_scale=True, disable=not progress) as bar:
+        for (chains, access), sample in zip(systems, paths, strict=True):
+            tallies.append(_play(chains, access, length, estimates, rng, sample, bar.update))
+            shortfalls.append(_shortfall(tallies[-1], access))
+
+    for index, shortfall in zip(np.ndindex(shape), shortfalls, strict=True):
+        if shortfall:
+            place = f" at index {index}" if shape else ""
+            message = f"the run{place} is too short to judge, so its stderr is inf: {shortfall}"
+            warnings.warn(message, ShortRunWarning, stacklevel=2)
+            break
+    parts = np.moveaxis(paths, 1, 0).reshape(3, *shape, kept, 2)
+    parts.flags.writeable = False
+    reliable = [not shortfall for shortfall in shortfalls]
+    return summarise(scenario, shape, tallies, reliable, SamplePath(*parts) if kept else None)
+
+
+def replay(
+    scenario: Scenario,
+    policy: Policy,
+    sequences: tuple[Any, Any],
+    seed: Seed = None,
+    *,
+    first_estimate: tuple[int, int] = (0, 0),
+    repeats: int = BATCHES,
+) -> Run:
+    """Play a policy on two recorded sequences, which take the place of the Markov sources.
+
+    The sequences are as for :meth:`Source.fit`, and equally long. In a slot where a value is
+    missing, its packets occupy the channel but update nothing, and that source is not scored.
+
+    The record is played ``repeats`` times with fresh actions and decoding. The standard error
+    covers that randomness alone, and not how another record would differ from this one.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> silent = Policy.independent(0, 0, 0, 0)
+    >>> replay(paper_scenario(), silent, ([0, 1, 1, 1], [0, None, 0, 1]), seed=0).errors
+    array([0.75      , 0.33333333])
+    """
+    shape, systems = _systems(scenario, policy)
+    given = pair("sequences", sequences)
+    records = [read_recording(f"sequences[{i}]", given[i]) for i in (0, 1)]
+    length, other = (len(record.states) for record in records)
+    if length != other:
+        raise ValueError(f"sequences must be equally long, but have {length} and {other} entries")
+    if all(hasattr(series, "iloc") for series in given) and not given[0].index.equals(
+        given[1].index
+    ):
+        raise ValueError("sequences are Series with different indexes; align them first")
+    for i, record in enumerate(records):
+        if not record.known.any():
+            raise ValueError(f"sequences[{i}] has no known value")
+    rounds = count("repeats", repeats, least=2)
+    estimates, rng = _first_estimates(first_estimate), _generator(seed)
+
+    tallies = []
+    for _, access in systems:
+        tallies.append(Tally(rounds))
+        for batch in range(rounds):
+            delivered = access.deliver(*rng.random((2, length)))
+            for i, (states, known) in enumerate(records):
+                updates = delivered[i] & known
+                tracked = track(states, updates, estimates[i])
+                tallies[-1].add(batch, i, states[known], tracked[known], updates[known])
+    return summarise(scenario, shape, tallies, [True] * len(tallies), path=None)
+
+
+def _systems(
+    scenario: Scenario, policy: Policy
+) -> tuple[tuple[int, ...], Iterator[tuple[Array, Access]]]:
+    """Return the shape of the sweep, and each member's (α, β) pairs and medium access."""
+    instance("scenario", scenario, Scenario)
+    instance("policy", policy, Policy)
+    shape = common_shape(scenario=scenario, policy=policy)
+    table = np.stack([np.broadcast_to(entry, shape) for entry in scenario._parameters], axis=-1)
+    joints = np.broadcast_to(policy.joint, (*shape, 3, 3))
+    return shape, (
+        (table[index][:6].reshape(2, 3)[:, :2], Access(joints[index], *table[index][6:11]))
+        for index in np.ndindex(shape)
+    )
+
+
+def _first_estimates(given: Any) -> list[bool]:
+    estimates = pair("first_estimate", given)
+    if not all(np.ndim(estimate) == 0 and estimate in (0, 1) for estimate in estimates):
+        raise ValueError(f"first_estimate = {given!r} must be a pair of values 0 or 1")
+    return [bool(estimate) for estimate in estimates]
+
+
+def _generator(seed: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(seed)
+    except (TypeError, ValueError) as error:
+        message = f"seed = {seed!r} must be a non-negative integer, a NumPy Generator or None"
+        raise type(error)(message) from error
+
+
+def _play(
+    chains: Array,
+    access: Access,
+    slots: int,
+    first_estimates: list[bool],
+    rng: np.random.Generator,
+    path: Any,
+    advance: Callable[[int], object],
+) -> Tally:
+    """Play one scenario, and write its first slots into ``path``."""
+    tally = Tally(min(BATCHES, slots))
+    last_state = [rng.random() < alpha / (alpha + beta) for alpha, beta in chains]
+    last_estimate = list(first_estimates)
+    for batch in range(tally.batches):
+        begin, end = (slots * edge // tally.batches for edge in (batch, batch + 1))
+        for offset in range(begin, end, CHUNK):
+            size = min(CHUNK, end - offset)
+            delivered = access.deliver(rng.random(size), rng.random(size))
+            for i, (alpha, beta) in enumerate(chains):
+                states = move(alpha, beta, rng.random(size), last_state[i])
+                estimates = track(states, delivered[i], last_estimate[i])
+                tally.add(batch, i, states, estimates, delivered[i])
+                last_state[i], last_estimate[i] = states[-1], estimates[-1]
+                if offset < path.shape[1]:
+                    window = path[:, offset : offset + size, i]
+                    window[:] = np.array([states, estimates, delivered[i]])[:, : window.shape[1]]
+            advance(size)
+    return tally
+
+
+def _shortfall(tally: Tally, access: Access) -> str:
+    """Say which event was too rare for batch means to be trusted, or return ""."""
+    outcomes: Bits
+    for i, outcomes in enumerate(access.every_outcome()):
+        # An estimate that cannot be updated never changes, and one that always is never errs.
+        events = {"estimate changed": tally.estimate_changes[i]} if outcomes.any() else {}
+        if not outcomes.all():
+            events["error began or ended"] = tally.error_changes[i]
+        for name, seen in events.items():
+            if seen < LEAST_EVENTS:
+                return (
+                    f"source {i + 1}'s {name} {seen} times, and {LEAST_EVENTS} are needed; "
+                    "use more slots"
+                )
+    return ""

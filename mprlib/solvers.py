@@ -1,0 +1,148 @@
+"""The best policy of each class, in closed form.
+
+Each solver minimises over a fixed, short list of segments with Lemma 4. There is no grid and no
+iteration. Where optima tie, any one of them may be returned.
+"""
+
+import math
+from collections.abc import Sequence
+from functools import reduce
+
+import numpy as np
+
+from ._arithmetic import ARRAYS, FLOATS, Number, Ops
+from ._frontiers import POLICY_CLASSES, Mode, PolicyClass, Segment
+from ._validation import Real, frozen, instance
+from .evaluation import Result, evaluate, rates_of, score
+from .policy import Policy
+from .scenario import Link, Scenario
+from .source import ErrorCurve
+
+BLOCK = 8192  # scenarios at a time, so that the temporary arrays stay in the cache
+COLUMNS = 14  # the value, two errors, two rates and nine entries of τ
+
+
+def solve_independent(scenario: Scenario) -> Result:
+    """Return the best policy of two sensors that randomise separately (Section III).
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> best = solve_independent(paper_scenario())
+    >>> round(best.value, 10), best.rates
+    (0.1966095658, array([0.3978 , 0.45435]))
+    """
+    return _solve(scenario, POLICY_CLASSES["independent"])
+
+
+def solve_coordinated(scenario: Scenario) -> Result:
+    """Return the best policy of a scheduler that draws the joint action (Section VI)."""
+    return _solve(scenario, POLICY_CLASSES["coordinated"])
+
+
+def solve_tdma(scenario: Scenario) -> Result:
+    """Return the best coordinated policy in which the sensors never overlap (Section VIII)."""
+    return _solve(scenario, POLICY_CLASSES["TDMA"])
+
+
+def uniform_baseline(scenario: Scenario) -> Result:
+    """Return the independent policy that gives each source half of each budget (Section VIII)."""
+    instance("scenario", scenario, Scenario)
+    half1, half2 = (budget / 2 for budget in scenario.budgets)
+    return evaluate(scenario, Policy.independent(half1, half1, half2, half2))
+
+
+def compare(scenario: Scenario) -> dict[str, Result]:
+    """Return the results of Section VIII's four policy classes, by name.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> {name: round(result.value, 3) for name, result in compare(paper_scenario()).items()}
+    {'uniform': 0.21, 'independent': 0.197, 'TDMA': 0.189, 'coordinated': 0.179}
+    """
+    return {
+        "uniform": uniform_baseline(scenario),
+        "independent": solve_independent(scenario),
+        "TDMA": solve_tdma(scenario),
+        "coordinated": solve_coordinated(scenario),
+    }
+
+
+def coordination_gap(scenario: Scenario) -> Real:
+    """Return the independent optimum less the coordinated one (Section VII), never below 0.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> round(coordination_gap(paper_scenario()), 4)
+    0.0173
+    """
+    gap = solve_independent(scenario).value - solve_coordinated(scenario).value
+    return frozen(np.maximum(gap, 0.0))  # equal optima can differ in their last digit
+
+
+def best_split(one: ErrorCurve, two: ErrorCurve, segment: Segment, ops: Ops) -> Number:
+    """Return the θ in [0, 1] that minimises the objective: Lemma 4, with no division by zero."""
+    start, end = segment
+    root1 = ops.sqrt(ops.maximum(start.q1 - end.q1, 0) * (one.weight * one.K))
+    root2 = ops.sqrt(ops.maximum(end.q2 - start.q2, 0) * (two.weight * two.K))
+    # The slope of the objective has the sign of loss − gain, which is affine in θ.
+    loss_start, loss_end = root1 * two.D(start.q2), root1 * two.D(end.q2)
+    gain_start, gain_end = root2 * one.D(start.q1), root2 * one.D(end.q1)
+    falls = ops.maximum(gain_start - loss_start, 0)
+    swing = falls + ops.maximum(loss_end - gain_end, 0)
+    # With no fall at the start and no rise at the end, the ends themselves are compared.
+    either_end = ops.flag(swing <= 0)
+    end_wins = ops.flag(loss_start * loss_end < gain_start * gain_end)
+    return (falls + either_end * end_wins) / (swing + either_end)
+
+
+def _optimum(parameters: Sequence[Number], policy_class: PolicyClass, ops: Ops) -> list[Number]:
+    """Return the ``COLUMNS`` outputs for one scenario or for one block of scenarios."""
+    one, two = ErrorCurve.of(*parameters[:3]), ErrorCurve.of(*parameters[3:6])
+    link = Link(*parameters[6:])
+    segments = policy_class.segments(link, ops)
+
+    splits, values = [], []
+    for start, end in segments:
+        theta = best_split(one, two, (start, end), ops)
+        rest = 1 - theta
+        q1, q2 = rest * start.q1 + theta * end.q1, rest * start.q2 + theta * end.q2
+        splits.append((rest, theta))
+        values.append(score(one, two, q1, q2)[0])
+
+    # The first segment with the least value gets weight 1, and every other gets weight 0.
+    least, unclaimed = reduce(ops.minimum, values), 1.0
+    mode: Mode = {}
+    for segment, split, value in zip(segments, splits, values, strict=True):
+        wins = unclaimed * ops.flag(value <= least)
+        unclaimed = unclaimed - wins
+        for corner, fraction in zip(segment, split, strict=True):
+            weight = wins * fraction
+            for action, share in corner.mode.items():
+                mode[action] = mode.get(action, 0) + weight * share
+
+    # Scoring the policy itself ensures that it achieves what is reported.
+    joint = policy_class.joint(mode, link)
+    rates = rates_of(joint, link, ops)
+    return [*score(one, two, *rates), *rates, *joint]
+
+
+def _solve(scenario: Scenario, policy_class: PolicyClass) -> Result:
+    instance("scenario", scenario, Scenario)
+    shape = scenario.shape
+    if not shape:
+        table = np.array(_optimum(scenario._parameters, policy_class, FLOATS))
+    else:
+        flat = [np.broadcast_to(entry, shape).reshape(-1) for entry in scenario._parameters]
+        columns = np.empty((COLUMNS, math.prod(shape)))
+        for offset in range(0, columns.shape[1], BLOCK):
+            block = slice(offset, offset + BLOCK)
+            outputs = _optimum([entry[block] for entry in flat], policy_class, ARRAYS)
+            for column, output in zip(columns, outputs, strict=True):
+                column[block] = output
+        table = columns.T.reshape(*shape, COLUMNS)
+    table.flags.writeable = False
+    policy = Policy._trusted(table[..., 5:].reshape(*shape, 3, 3))
+    return Result(frozen(table[..., 0]), table[..., 3:5], table[..., 1:3], policy, scenario)
