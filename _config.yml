@@ -1,0 +1,41 @@
+title: Markov sources over MPR channels
+author: the mprlib contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [_build, .venv, notebooks, build, "**.ipynb_checkpoints"]
+bibtex_bibfiles: [references.bib]
+
+execute:
+  execute_notebooks: force  # a cache would miss changes in mprlib
+  timeout: 300
+  stderr_output: error
+
+parse:
+  myst_enable_extensions: [deflist, dollarmath]
+
+latex:
+  use_jupyterbook_latex: false
+
+sphinx:
+  extra_extensions: [sphinx.ext.autodoc, sphinx.ext.napoleon]
+  local_extensions:
+    _ext: .
+  config:
+    nitpicky: true
+    numfig: false  # figures carry the paper's numbers
+    nb_execution_raise_on_error: true
+    nb_render_markdown_format: myst
+    nb_merge_streams: true
+    bibtex_default_style: plain
+    bibtex_reference_style: author_year
+    autodoc_member_order: bysource
+    autodoc_typehints: none
+    napoleon_use_ivar: true
+    napoleon_attr_annotations: false
+    html_title: Markov sources over MPR channels
+    html_theme_options:
+      use_fullscreen_button: false
+      search_bar_text: Search this book
+    mathjax3_config:
+      options:
+        enableMenu: false  # its entries load files that the site does not ship

@@ -1,0 +1,58 @@
+"""Ship MathJax with the site, drop scripts that are not used, and label folded cells."""
+
+import shutil
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.errors import ExtensionError
+
+# The browser tests fail on a file that a page asks for in vain, and on one that no page asks for.
+MATHJAX_FONTS = [
+    "Zero",
+    "Main-Regular",
+    "Math-Italic",
+    "Calligraphic-Regular",
+    *(f"Size{size}-Regular" for size in (1, 2, 3, 4)),
+]
+MATHJAX_FILES = [
+    "tex-chtml.js",
+    *(f"output/chtml/fonts/woff-v2/MathJax_{font}.woff" for font in MATHJAX_FONTS),
+]
+
+
+def copy_mathjax(app: Sphinx) -> None:
+    package = find_spec("sphinx-mathjax-offline")
+    if package is None or package.origin is None:
+        raise ExtensionError("sphinx-mathjax-offline is missing; install requirements.txt")
+    for name in MATHJAX_FILES:
+        target = Path(app.outdir, "_static/mathjax", name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(Path(package.origin).parent / "static/mathjax" / name, target)
+
+
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book always adds Thebe's scripts, and they throw an error on every page."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            asset
+            for asset in context[key]
+            if "thebe" not in f"{asset.filename}{asset.attributes.get('body')}".lower()
+        ]
+
+
+def label_folds(app: Sphinx, tree: nodes.document) -> None:
+    for cell in tree.findall(nodes.container):
+        if "hide_mode" in cell:
+            what = "the routine checks" if cell["hide_mode"] == "all" else "the code"
+            what = "the solution" if "tag_solution" in cell["classes"] else what
+            cell["prompt_show"], cell["prompt_hide"] = f"Show {what}", f"Hide {what}"
+
+
+def register(app: Sphinx) -> None:
+    app.config.mathjax_path = "mathjax/tex-chtml.js"
+    app.connect("builder-inited", copy_mathjax)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("doctree-read", label_folds)

@@ -1,0 +1,75 @@
+"""Offer each chapter as a notebook, each figure as PDF and CSV, and mprlib as a wheel."""
+
+import base64
+import shutil
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.util.docutils import SphinxRole
+from sphinx.util.osutil import relative_uri
+
+from tools.notebooks import plain_notebook
+from tools.pages import attachments, notebook_pages, project_version
+from tools.wheel import build_wheel
+
+from .executed import executed_notebook
+
+
+def _link(page: str, path: str, text: str) -> nodes.raw:
+    address = relative_uri(f"{page}.html", path)
+    return nodes.raw("", f'<a href="{address}" download>{text}</a>', format="html")
+
+
+def _save(app: Sphinx, path: str, content: bytes) -> None:
+    target = Path(app.outdir, path)
+    target.parent.mkdir(parents=True, exist_ok=True)
+    target.write_bytes(content)
+
+
+def add_downloads(app: Sphinx, tree: nodes.document, page: str) -> None:
+    if page not in notebook_pages():
+        return
+    path = f"_sources/{page}.ipynb"  # where the theme's download menu looks
+    _save(app, path, plain_notebook(page).encode("utf-8"))
+    if page != app.config.root_doc:
+        link = _link(page, path, "Download this chapter as a notebook")
+        title = next(tree.findall(nodes.title))
+        title.parent.insert(1, nodes.paragraph("", "", link, classes=["chapter-download"]))
+
+    figures = {name: figure for figure in tree.findall(nodes.figure) for name in figure["names"]}
+    for cell in executed_notebook(app.env, page).cells:
+        for files in attachments([cell], "mprlib_files"):
+            name = cell.metadata["mystnb"]["figure"]["name"]
+            caption = next(figures[name].findall(nodes.caption))
+            for suffix, content in sorted(files.items(), reverse=True):
+                _save(app, f"downloads/{name}.{suffix}", base64.b64decode(content))
+                link = _link(page, f"downloads/{name}.{suffix}", suffix.upper())
+                caption += [nodes.Text(" "), nodes.inline("", "", link, classes=["figure-file"])]
+
+
+def offer_in_menu(
+    app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any
+) -> None:
+    if page in notebook_pages():
+        context["ipynb_source"] = f"{page}.ipynb"
+
+
+class WheelLink(SphinxRole):
+    def run(self) -> tuple[list[nodes.Node], list[nodes.system_message]]:
+        path = f"downloads/mprlib-{project_version()}-py3-none-any.whl"
+        return [_link(self.env.docname, path, self.text)], []
+
+
+def start_downloads(app: Sphinx) -> None:
+    """Every page is written anew in each build, so old files can go."""
+    shutil.rmtree(Path(app.outdir, "downloads"), ignore_errors=True)
+    build_wheel(Path(app.outdir, "downloads"))
+
+
+def register(app: Sphinx) -> None:
+    app.add_role("wheel", WheelLink())
+    app.connect("builder-inited", start_downloads)
+    app.connect("doctree-resolved", add_downloads)
+    app.connect("html-page-context", offer_in_menu, priority=100)

@@ -1,0 +1,13 @@
+// A box that scrolls must be reachable by keyboard. Which boxes do depends on the window's width,
+// on MathJax having run, and on folds being open.
+document.addEventListener("DOMContentLoaded", () => {
+  const boxes = document.querySelectorAll(
+    "div.math, .output.text_html, .pst-scrollable-table-container, .highlight pre, .explorer-results",
+  );
+  const observer = new ResizeObserver((changes) => {
+    for (const { target } of changes) {
+      if (target.scrollWidth > target.clientWidth) target.tabIndex = 0;
+    }
+  });
+  boxes.forEach((box) => observer.observe(box));
+});

@@ -1,0 +1,41 @@
+format: jb-book
+root: index
+parts:
+  - caption: Play
+    chapters:
+      - file: chapters/explorer
+  - caption: The paper
+    numbered: 1
+    chapters:
+      - file: chapters/model
+      - file: chapters/error
+      - file: chapters/costs
+      - file: chapters/rates
+      - file: chapters/envelope
+      - file: chapters/split
+      - file: chapters/mixing
+      - file: chapters/branches
+      - file: chapters/coordination
+      - file: chapters/gap
+      - file: chapters/comparison
+  - caption: Beyond the paper
+    numbered: 1
+    chapters:
+      - file: chapters/five-segments
+      - file: chapters/when-mpr-pays
+      - file: chapters/simulation
+      - file: chapters/your-system
+  - caption: Reference
+    chapters:
+      - file: chapters/ledger
+      - file: chapters/errata
+      - file: chapters/notation
+      - file: chapters/bibliography
+  - caption: Manual
+    chapters:
+      - file: docs/running
+      - file: docs/library
+      - file: docs/api
+      - file: docs/checker
+      - file: docs/performance
+      - file: docs/maintaining

@@ -1,0 +1,1 @@
+"""What the book needs besides Sphinx: running chapters, the ledger, and plain notebooks."""
