@@ -1,0 +1,35 @@
+"""Seeded random scenarios, as rows of 13 numbers."""
+
+from typing import Any
+
+import numpy as np
+
+import mprlib as mpr
+
+
+def random_rows(size: int, seed: int, slowest: float = 1e-3) -> Any:
+    """Return shape (size, 13): α, β and w of each source, then s1, s2, a, b, c, Γ1 and Γ2.
+
+    A third of the sources are slow (log-uniform down to ``slowest``), a third uniform, and a third
+    negatively correlated. A tenth of the channels collide and a tenth capture. A tenth of the
+    budgets are full.
+    """
+    rng = np.random.default_rng(seed)
+    columns = []
+    for _ in range(2):
+        draws = 1 - rng.random((2, size))
+        kinds = [slowest**draws, draws, (1 + draws) / 2]
+        columns += [*np.choose(rng.integers(3, size=size), kinds), 10 ** rng.uniform(-1, 0, size)]
+    solo = rng.uniform(0.2, 1, (2, size))
+    kind = rng.random(size)
+    a, b = solo * rng.random((2, size)) * [kind > 0.1, kind > 0.2]
+    least, most = np.maximum(a, b), np.minimum(1, a + b)
+    budgets = np.minimum(rng.uniform(0.02, 1.11, (2, size)), 1)
+    # Each parameter is contiguous in memory, as in a caller's sweep.
+    return np.array([*columns, *solo, a, b, rng.uniform(least, most), *budgets]).T
+
+
+def scenario_of(columns: Any) -> mpr.Scenario:
+    """Return the scenario for 13 numbers, or the sweep for 13 arrays."""
+    sources = (mpr.Source(*columns[:3]), mpr.Source(*columns[3:6]))
+    return mpr.Scenario(sources, mpr.Channel(*columns[6:11]), columns[11:])
