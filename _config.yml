@@ -2,7 +2,7 @@ title: Markov sources over MPR channels
 author: the mprlib contributors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [_build, .venv, notebooks, build, "**.ipynb_checkpoints"]
+exclude_patterns: [_build, ".*", notebooks, build, "**.ipynb_checkpoints"]
 bibtex_bibfiles: [references.bib]
 
 execute:
@@ -27,12 +27,14 @@ sphinx:
     nb_render_markdown_format: myst
     nb_merge_streams: true
     bibtex_default_style: plain
-    bibtex_reference_style: author_year
+    bibtex_reference_style: label
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_use_ivar: true
     napoleon_attr_annotations: false
     html_title: Markov sources over MPR channels
+    html_context:
+      default_mode: auto
     html_theme_options:
       use_fullscreen_button: false
       search_bar_text: Search this book

@@ -1,5 +1,6 @@
 """Ship MathJax with the site, drop scripts that are not used, and label folded cells."""
 
+import re
 import shutil
 from importlib.util import find_spec
 from pathlib import Path
@@ -43,6 +44,14 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], t
         ]
 
 
+def mend_markup(app: Sphinx, error: Exception | None) -> None:
+    for page in Path(app.outdir).rglob("*.html"):
+        # The theme preloads its icon fonts in a way that browsers refuse from file://.
+        markup = re.sub(rb'<link rel="preload" as="font"[^>]*>', b"", page.read_bytes())
+        # Docutils gives citations a role that screen readers do not take as a list item.
+        page.write_bytes(markup.replace(b'role="doc-biblioentry"', b'role="listitem"'))
+
+
 def label_folds(app: Sphinx, tree: nodes.document) -> None:
     for cell in tree.findall(nodes.container):
         if "hide_mode" in cell:
@@ -55,4 +64,5 @@ def register(app: Sphinx) -> None:
     app.config.mathjax_path = "mathjax/tex-chtml.js"
     app.connect("builder-inited", copy_mathjax)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", mend_markup)
     app.connect("doctree-read", label_folds)

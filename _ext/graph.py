@@ -10,7 +10,11 @@ from tools.ledger import Ledger
 # A result in its own layer, or an edge (from, to) passing through the given layer.
 Node: TypeAlias = tuple[str, str, int]
 
-BOX_WIDTH, BOX_HEIGHT, ROW, GAP = 128, 26, 62, 14
+BOX_HEIGHT, ROW, GAP = 26, 84, 8
+
+
+def _width(node: Node) -> int:
+    return 0 if node[1] else 22 + 6 * len(node[0])
 
 
 def _routes(ledger: Ledger) -> tuple[list[Node], list[list[Node]]]:
@@ -43,11 +47,11 @@ def _positions(results: list[Node], routes: list[list[Node]]) -> dict[Node, floa
             layer.sort(key=wanted.__getitem__)
             edge = 0.0
             for node in layer:
-                width = GAP + (0 if node[1] else BOX_WIDTH)
+                width = GAP + _width(node)
                 x[node], edge = edge + width / 2, edge + width
             shift = fmean(wanted[node] - x[node] for node in layer)
             x.update({node: x[node] + shift for node in layer})
-    left = min(x.values()) - BOX_WIDTH / 2 - 2
+    left = min(x[node] - _width(node) / 2 for node in x) - 2
     return {node: round(position - left) for node, position in x.items()}
 
 
@@ -66,11 +70,11 @@ def dependency_graph(ledger: Ledger, addresses: Mapping[str, str]) -> str:
         entry, top = ledger.entries[node[0]], node[2] * ROW + 2
         shapes.append(
             f'<a href="{addresses[entry.result]}" class="{"prose" if entry.prose else "exact"}">'
-            f'<rect x="{x[node] - BOX_WIDTH / 2}" y="{top}" width="{BOX_WIDTH}" '
+            f'<rect x="{x[node] - _width(node) / 2}" y="{top}" width="{_width(node)}" '
             f'height="{BOX_HEIGHT}" rx="5"/>'
             f'<text x="{x[node]}" y="{top + 17}">{entry.mark} {entry.result}</text></a>'
         )
-    width = max(x.values()) + BOX_WIDTH / 2 + 2
+    width = max(x[node] + _width(node) / 2 for node in x) + 2
     height = max(node[2] for node in results) * ROW + BOX_HEIGHT + 4
     return (
         f'<div class="ledger-graph"><svg viewBox="0 0 {width} {height}" role="group" '

@@ -38,7 +38,7 @@ def _exhibits(env: BuildEnvironment) -> list[str]:
     lines = ["| In the paper | What it shows | Chapter |", "|---|---|---|"]
     for name in sorted(filter(EXHIBIT.fullmatch, labels)):
         page, _, caption = labels[name]
-        title, summary = re.split(r"[.:] ", caption)[:2]
+        title, summary = re.split(r"[.:](?: |$)", caption)[:2]
         lines.append(f"| [{title}](#{name}) | {summary} | [](/{page}.md) |")
     return lines
 

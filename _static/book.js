@@ -11,3 +11,6 @@ document.addEventListener("DOMContentLoaded", () => {
   });
   boxes.forEach((box) => observer.observe(box));
 });
+
+// Search fetches pages to quote from them, which browsers refuse from file://.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;

@@ -16,15 +16,21 @@ def unroll(keep: Bits, flip: Bits, first: bool) -> Bits:
     Two such steps compose into one of the same form. Each pass therefore doubles the number of
     slots that an entry accounts for, until none depends on anything earlier.
     """
-    keep, state = keep.copy(), flip.copy()
-    state[0] ^= keep[0] & first
-    keep[0] = False
+    linked, state = _as_integer(keep), _as_integer(flip)
+    state ^= linked & int(first)
+    linked &= ~1
     span = 1
-    while keep.any():
-        state[span:] ^= keep[span:] & state[:-span]
-        keep[span:] = keep[span:] & keep[:-span]
+    while linked:
+        state ^= linked & (state << span)
+        linked &= linked << span
         span *= 2
-    return state
+    packed = np.frombuffer(state.to_bytes(len(flip) // 8 + 1, "little"), np.uint8)
+    return np.unpackbits(packed, count=len(flip), bitorder="little").view(bool)
+
+
+def _as_integer(bits: Bits) -> int:
+    """Pack slot t into bit t, so that one operation on the integer acts on every slot."""
+    return int.from_bytes(np.packbits(bits, bitorder="little").tobytes(), "little")
 
 
 def move(alpha: float, beta: float, draws: Array, before: bool) -> Bits:

@@ -40,7 +40,7 @@ class Result(Record):
 
     @property
     def starved(self) -> NDArray[np.bool_]:
-        """Shape (..., 2): True where a source is never updated, so that Remark 1 applies."""
+        """True where a source is never updated, so that Remark 1 applies; shape (..., 2)."""
         return self.rates == 0
 
     @property

@@ -4,24 +4,49 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sympy import Basic, Expr
+import sympy as sp
 from sympy.printing.latex import LatexPrinter
 
 
-def ordered_terms(total: Expr) -> list[Expr]:
+def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
     """Return the terms of a sum with the positive ones first: 1 − q reads better than −q + 1."""
     terms = total.as_ordered_terms()
     return sorted(terms, key=lambda term: (term.could_extract_minus_sign(), not term.is_number))
 
 
 class _Printer(LatexPrinter):
-    def _as_ordered_terms(self, expr: Expr, order: Any = None) -> list[Expr]:
+    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
         return ordered_terms(expr)
 
 
 def latex(expression: Any) -> str:
     """Return LaTeX for a SymPy expression."""
-    return _Printer().doprint(expression)
+    text = _Printer().doprint(expression)
+    if isinstance(expression, sp.MatrixBase) and r"\frac" in text:  # keep the fractions legible
+        return text.replace(r"\frac", r"\dfrac").replace("\\\\", r"\\[1ex]")
+    return text
+
+
+def factor(expression: sp.Expr) -> sp.Expr:
+    """Factor as SymPy does, but turn each sum to the sign that it has near the origin.
+
+    Examples
+    --------
+    >>> p, q = sp.symbols("p q")
+    >>> factor(p - p * q)
+    p*(1 - q)
+    """
+    pieces = []
+    for piece in sp.Mul.make_args(sp.factor(expression)):
+        base, power = piece.as_base_exp()
+        if base.is_Add and base.free_symbols and base.is_polynomial() and power.is_Integer:
+            terms = base.as_poly().terms()
+            lowest = min(sum(monomial) for monomial, _ in terms)
+            if sum(value for monomial, value in terms if sum(monomial) == lowest) < 0:
+                pieces += [(-1) ** power, (-base) ** power]
+                continue
+        pieces.append(piece)
+    return sp.Mul(*pieces)
 
 
 def emit(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
@@ -52,7 +77,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4)
     """Display a table, with floats rounded to ``digits`` decimals and SymPy typeset."""
 
     def cell(value: Any) -> str:
-        if isinstance(value, Basic):
+        if isinstance(value, sp.Basic):
             return f"${latex(value)}$"
         return f"{value:.{digits}f}" if isinstance(value, float) else str(value)
 

@@ -69,15 +69,15 @@ class Policy(Record):
 
     @property
     def u(self) -> Array:
-        """Shape (..., 3): sensor 1's action probabilities (u0, u1, u2)."""
+        """Sensor 1's action probabilities (u0, u1, u2), shape (..., 3)."""
         return self.joint.sum(axis=-1)
 
     @property
     def v(self) -> Array:
-        """Shape (..., 3): sensor 2's action probabilities (v0, v1, v2)."""
+        """Sensor 2's action probabilities (v0, v1, v2), shape (..., 3)."""
         return self.joint.sum(axis=-2)
 
     @property
     def usage(self) -> Array:
-        """Shape (..., 2): the fraction of slots in which each sensor sends."""
+        """The fraction of slots in which each sensor sends, shape (..., 2)."""
         return stack(self.u[..., 1:].sum(axis=-1), self.v[..., 1:].sum(axis=-1))

@@ -14,6 +14,7 @@ from .pages import ROOT, notebook_pages, read_notebook
 
 DIRECTIVE = re.compile(r"^```\{(\w+)\} ?([^\n]*)\n((?::\w+: [^\n]*\n)*)(.*?)^```$", re.M | re.S)
 CITATION = re.compile(r"\{cite:t\}`(\w+)`")
+TARGET = re.compile(r"^\([\w-]+\)=\n", re.M)
 LINK = re.compile(r"\[([^\]\[]+)\]\((#[\w-]+|[\w./-]+\.md)\)")
 
 # What a notebook may import beyond mprlib's own dependencies, and how to get each.
@@ -44,7 +45,7 @@ def plain_notebook(page: str) -> str:
 def plain_markdown(text: str) -> str:
     for pattern, replacement in ((DIRECTIVE, _directive), (CITATION, _citation), (LINK, _link)):
         text = pattern.sub(replacement, text)
-    return text.strip()
+    return TARGET.sub("", text).strip()
 
 
 def _code_cells(cell: NotebookNode) -> list[NotebookNode]:
@@ -75,7 +76,7 @@ def _directive(match: re.Match[str]) -> str:
     name, argument, options, body = match.groups()
     if name == "explorer":
         return "*The book's web pages have an interactive explorer here.*"
-    if name not in ("result", "admonition", "note"):
+    if name not in ("result", "note"):
         raise ValueError(f"the directive {{{name}}} has no plain form; add one to {__name__}")
     title = re.search(r"^:title: (.*)$", options, re.M)
     heading = (argument or name.title()) + (f" ({title[1]})" if title else "")

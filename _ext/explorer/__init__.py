@@ -29,7 +29,7 @@ class Explorer(SphinxDirective):
             'coordinated regions of update rates for Table I, with both optima">'
             "<p>This figure has sliders when JavaScript is on.</p></div>"
         )
-        return [nodes.raw("", markup, format="html", classes=["explorer"])]
+        return [nodes.raw("", markup, format="html", explorer=True)]
 
 
 def write_files(app: Sphinx) -> None:
@@ -45,7 +45,7 @@ def write_files(app: Sphinx) -> None:
 
 
 def load_files(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    if tree and any("explorer" in node["classes"] for node in tree.findall(nodes.raw)):
+    if tree and any("explorer" in node for node in tree.findall(nodes.raw)):
         app.add_js_file("explorer.js", loading_method="defer")
         app.add_css_file("explorer.css")
 

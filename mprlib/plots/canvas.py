@@ -50,6 +50,7 @@ def panels(titles: Sequence[str]) -> list[Axes]:
     row = plt.subplots(1, len(titles), figsize=size, sharey=True, layout="constrained")[1]
     for ax, title in zip(np.ravel(row), titles, strict=True):
         ax.set_title(title, fontsize="medium")
+    ax.figure.set_layout_engine("constrained", wspace=0.06)
     return list(np.ravel(row))
 
 

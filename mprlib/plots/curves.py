@@ -24,7 +24,10 @@ def lines(
         style = CLASS_STYLES.get(name) or dict(zip(("color", "ls"), next(others), strict=True))
         ax.plot(*np.broadcast_arrays(x, values), label=name, **style)
     ax.margins(x=0)
-    legend(ax, columns=min(len(curves), 4 if len(ax.figure.axes) > 1 else 3))
+    legend(
+        ax,
+        columns=min(len(curves), 4 if sum(map(len, curves)) < 30 or len(ax.figure.axes) > 1 else 3),
+    )
     return ax
 
 
@@ -35,6 +38,7 @@ def budget_curves(scenario: Scenario, ax: Axes | None = None) -> Axes:
     results = compare(scenario.replace(budgets=(budget, budget)))
     values = {name: result.value for name, result in results.items()}
     ax = lines(budget, values, (r"budget $\Gamma$", "weighted RTE $F$"), ax)
+    ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
     ax.label_outer()
     legend(ax, columns=4 if len(ax.figure.axes) > 1 else 2)
     for name, value in values.items():
@@ -42,12 +46,16 @@ def budget_curves(scenario: Scenario, ax: Axes | None = None) -> Axes:
     return ax
 
 
-def simulated_points(x: ArrayLike, run: Run, policy_class: str, ax: Axes) -> Axes:
-    """Add a sweep of runs to ``ax`` as points with 95% intervals, in a policy class's colour."""
+def simulated_points(budget: ArrayLike, run: Run, policy_class: str, ax: Axes) -> Axes:
+    """Add runs at these budgets to a panel of Fig. 6, as points with 95% intervals."""
     style = CLASS_STYLES[policy_class]
     bars: dict[str, Any] = {"ecolor": INK, "elinewidth": 0.9, "capsize": 2.5, "zorder": 8}
     marks: dict[str, Any] = {"fmt": "o", "ms": 3.5, "color": style["color"], "mec": INK, "mew": 0.5}
-    ax.errorbar(x, run.value, run.interval()[1] - run.value, **bars, **marks)
+    low, high = run.interval()
+    ax.errorbar(budget, run.value, high - run.value, **bars, **marks)
+    record(
+        ax, policy=f"{policy_class}, simulated", budget=budget, value=run.value, low=low, high=high
+    )
     return ax
 
 

@@ -1,7 +1,7 @@
 """LaTeX for checked claims and their certificates, broken into lines that fit a page."""
 
 import re
-from itertools import groupby
+from itertools import accumulate, groupby
 
 import sympy as sp
 
@@ -10,15 +10,26 @@ from .decide import Certificate, Factor
 from .products import Term
 from .signs import Sign
 
-LINE = 64  # visible characters that fit the book's column
+LINE = 68  # visible characters that fit the book's column
 
 
 def _width(formula: str) -> int:
     """Estimate how many characters wide a formula is set."""
     if rows := re.search(r"\\begin\{matrix\}(.*)\\end\{matrix\}", formula):
         return max(map(_width, rows[1].split(r"\\")))
-    visible = re.sub(r"\\left|\\right|\\,|_\{\w+\}|[{}^ ]", "", formula)
+    if fraction := re.search(r"\\d?frac", formula):  # as wide as the wider of its two parts
+        above, rest = _group(formula[fraction.end() :])
+        below, rest = _group(rest)
+        return _width(formula[: fraction.start()] + rest) + max(_width(above), _width(below))
+    visible = re.sub(r"\\left|\\right|\\,|[{}^_ ]", "", formula)
     return len(re.sub(r"\\[a-zA-Z]+|([-+=])", r"x\1", visible))
+
+
+def _group(text: str) -> tuple[str, str]:
+    """Split off the braced group that the text starts with."""
+    depths = accumulate((character == "{") - (character == "}") for character in text)
+    end = next((index for index, depth in enumerate(depths, start=1) if depth == 0), len(text))
+    return text[:end], text[end:]
 
 
 def _terms(expression: sp.Basic) -> list[str]:
@@ -42,11 +53,14 @@ def _display(start: list[str], *steps: tuple[str, list[str]]) -> str:
             if _width(lines[-1] + piece) > LINE:
                 lines.append(r"\qquad {}")
             lines[-1] += f" {piece}"
-    body = r" \\ &".join(line.strip() for line in lines)
+    body = r" \\[0.7ex] &".join(line.strip() for line in lines)
     return "$$\n" + (rf"\begin{{aligned}} &{body} \end{{aligned}}" if lines[1:] else body) + "\n$$"
 
 
 def identity(left: sp.Basic, right: sp.Basic, name: str) -> str:
+    if left.is_Matrix and left.cols == 1 and _width(latex(left)) + _width(latex(right)) > LINE:
+        names = [f"{{{name}}}_{row + 1}" if name else "" for row in range(left.rows)]
+        return "\n\n".join(map(identity, left, right, names))
     sides = [[name]] if name else []
     sides += [_terms(left)] if name and left == right else [_terms(left), _terms(right)]
     return _display(sides[0], *(("=", side) for side in sides[1:]))
