@@ -1,0 +1,82 @@
+"""The build's guards, tried on a book of three pages in a folder with a space in its name."""
+
+import pytest
+
+from tests.commands import edit, python
+
+PAGE = """---
+file_format: mystnb
+kernelspec: {name: python3, display_name: Python 3, language: python}
+---
+# A page on λ
+
+```{result} Lemma A
+Twice is twice.
+```
+
+```{code-cell} ipython3
+import mprlib as mpr
+from mprlib.proof import Proof
+from mprlib.symbols import x
+
+Proof("Lemma A", "Twice is twice.").equal("doubling", x + x, 2 * x)
+print("budget", mpr.paper_scenario().budgets[0])
+```
+"""
+CONTENTS = """format: jb-book
+root: index
+parts:
+  - chapters: [{file: chapters/page}, {file: chapters/ledger}]
+"""
+
+
+@pytest.fixture
+def book(checkout):
+    for name, text in {
+        "_toc.yml": CONTENTS,
+        "index.md": "# Home\n",
+        "chapters/page.md": PAGE,
+        "chapters/ledger.md": "# Ledger\n\n```{ledger} results\n```\n",
+    }.items():
+        (checkout / name).write_text(text, encoding="utf-8")
+    edit(checkout / "tools/ledger.py", "for number in range(1, total + 1)", "for number in ()")
+    return checkout
+
+
+def build(folder):
+    """Run the plain command, with no flag that asks for strictness."""
+    return python(folder, "-c", "from jupyter_book.cli.main import main; main()", "build", ".")
+
+
+def test_an_edit_to_the_library_reaches_the_page(book):
+    page = book / "_build/html/chapters/page.html"
+    status, output = build(book)
+    assert status == 0, output
+    assert "budget 0.65" in page.read_text(encoding="utf-8")
+
+    edit(book / "mprlib/scenario.py", "budgets=(0.65, 0.65)", "budgets=(0.25, 0.65)")
+    assert build(book)[0] == 0
+    assert "budget 0.25" in page.read_text(encoding="utf-8")
+
+
+def test_a_warning_fails_the_build_every_time(book):
+    edit(book / "index.md", "# Home", "# Home\n\n{nonsense}`role`")
+    for _ in range(2):
+        status, output = build(book)
+        assert status != 0
+        assert "nonsense" in output
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("2 * x)", "3 * x)", 'Lemma A, "doubling"'),
+        ("print(", "import warnings; warnings.warn('a stray warning'); print(", "stderr was found"),
+        ('.equal("doubling", x + x, 2 * x)', "", "Lemma A in chapters/page has no exact check"),
+    ],
+)
+def test_a_bad_cell_fails_the_build(book, old, new, reason):
+    edit(book / "chapters/page.md", old, new)
+    status, output = build(book)
+    assert status != 0
+    assert reason in output

@@ -1,0 +1,64 @@
+import os
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+NAMES = ("chromium", "chromium-browser", "google-chrome")
+
+
+class QuietHandler(SimpleHTTPRequestHandler):
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def browser():
+    path = os.environ.get("CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
+    if not path:
+        stop = pytest.fail if os.environ.get("REQUIRE_BROWSER") else pytest.skip
+        stop("the browser tests need Chromium, on PATH or in the variable CHROMIUM")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path)
+
+
+@pytest.fixture(scope="module")
+def served(site):
+    """The site's address, under a sub-path of a server on this machine."""
+    with ThreadingHTTPServer(
+        ("127.0.0.1", 0), partial(QuietHandler, directory=site.parent)
+    ) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/html/"
+        server.shutdown()
+
+
+@pytest.fixture
+def visit(browser, served, site):
+    """Open a page. The test then fails on any console error, failed request or outside request."""
+    problems, contexts = [], []
+    on_disk = site.as_uri() + "/"
+
+    def keep_inside(route):
+        problems.append(f"outside request: {route.request.url}")
+        route.abort()
+
+    def open_page(address, *, from_disk=False, **options):
+        contexts.append(browser.new_context(**options))
+        page = contexts[-1].new_page()
+        page.requested = []
+        page.route(lambda url: not url.startswith((served, on_disk)), keep_inside)
+        page.on("request", lambda request: page.requested.append(request.url))
+        page.on("console", lambda note: note.type == "error" and problems.append(note.text))
+        page.on("pageerror", lambda error: problems.append(str(error)))
+        page.on("response", lambda reply: reply.status >= 400 and problems.append(reply.url))
+        page.goto((on_disk if from_disk else served) + address)
+        return page
+
+    yield open_page
+    for context in contexts:
+        context.close()
+    assert problems == []

@@ -1,0 +1,99 @@
+import re
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+
+from _ext.assets import MATHJAX_FILES
+from tools.pages import all_pages, notebook_pages
+
+PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
+STRAY_TEXT = (
+    r"np\.\w+\d\d\(|np\.(True|False)_|\w*Warning:|Traceback|<Axes|\\[a-z]{3,}|\$|\bnan\b|\*\*\w"
+)
+# What a reader sees outside code listings and typeset formulas.
+PROSE = """() => {
+  const article = document.querySelector("article.bd-article").cloneNode(true);
+  article.querySelectorAll("mjx-container, .cell_input, .highlight-pycon, .doctest, dl.py, code")
+    .forEach((node) => node.remove());
+  return article.textContent;
+}"""
+
+
+def unfold(page):
+    page.evaluate("window.MathJax?.startup?.promise")
+    page.evaluate("document.querySelectorAll('details').forEach((fold) => { fold.open = true; })")
+    page.evaluate("new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))")
+    page.evaluate("document.getAnimations().forEach((fade) => fade.finish())")
+    page.evaluate("document.fonts.ready.then(() => null)")
+    return page
+
+
+def serious_findings(page):
+    # Axe's own preloading of style sheets fails from file://, and would count as the page's error.
+    options = {"resultTypes": ["violations"], "preload": False}
+    found = Axe().run(page, context="article.bd-article", options=options)
+    return [
+        (rule["id"], [node["html"][:120] for node in rule["nodes"][:3]])
+        for rule in found.response["violations"]
+        if rule["impact"] in ("serious", "critical")
+    ]
+
+
+@pytest.mark.parametrize("name", all_pages())
+def test_a_page_is_whole_from_disk(name, visit, site):
+    page = unfold(visit(f"{name}.html", from_disk=True))
+    assert (
+        page.locator(".math:not(:has(mjx-container)), mjx-merror, mjx-mtext[style*=red]").count()
+        == 0
+    )
+    assert not [match[0] for match in re.finditer(STRAY_TEXT, page.evaluate(PROSE))]
+    images = "[...document.images].filter((image) => !image.naturalWidth || image.alt.length < 30)"
+    assert page.evaluate(f"{images}.map((image) => image.src)") == []
+
+    links = page.evaluate(
+        "[...document.querySelectorAll('a[href]')].map((a) => new URL(a.getAttribute('href'), location).href)"
+    )
+    for link in map(urlsplit, set(links)):
+        assert link.scheme == "file"
+        target = site / url2pathname(link.path)
+        assert target.is_file()
+        if link.fragment:
+            assert f'id="{unquote(link.fragment)}"' in target.read_text(encoding="utf-8"), link
+    assert any(link.endswith(f"{name}.ipynb") for link in links) == (name in notebook_pages())
+    assert serious_findings(page) == []
+
+
+@pytest.mark.parametrize("name", all_pages())
+def test_a_page_fits_a_phone_in_the_dark_theme(name, visit):
+    page = unfold(visit(f"{name}.html", color_scheme="dark", **PHONE))
+    assert page.locator("html").get_attribute("data-theme") == "dark"
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert serious_findings(page) == []
+
+
+def test_only_the_mathjax_files_that_are_used_are_shipped(visit, served, site):
+    page = visit("index.html")
+    for name in notebook_pages():
+        page.goto(f"{served}{name}.html")
+        unfold(page)
+    used = {urlsplit(url).path.partition("/mathjax/")[2] for url in page.requested} - {""}
+    folder = site / "_static/mathjax"
+    shipped = {file.relative_to(folder).as_posix() for file in folder.rglob("*.*")}
+    assert used == shipped == set(MATHJAX_FILES)
+
+
+def test_the_menu_works_on_a_phone(visit):
+    page = visit("index.html", **PHONE)
+    page.locator(".primary-toggle:visible").first.tap()
+    page.locator(".bd-sidebar-primary").get_by_role("link", name="Update rates").tap()
+    page.wait_for_url("**/chapters/rates.html")
+    assert "Update rates" in page.title()
+
+
+@pytest.mark.parametrize("from_disk", [False, True])
+def test_search_finds_the_stationary_distribution(visit, from_disk):
+    page = visit("search.html?q=stationary+distribution", from_disk=from_disk)
+    first = page.locator("#search-results li a").first
+    assert "chapters/error.html" in first.get_attribute("href")

@@ -1,0 +1,35 @@
+import shutil
+
+import matplotlib
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tools.pages import ROOT
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=150,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def site():
+    folder = ROOT / "_build/html"
+    if not (folder / "index.html").exists():
+        pytest.fail("the book is not built; run `make book`, or `make test`")
+    return folder
+
+
+@pytest.fixture
+def checkout(tmp_path):
+    """A copy of the source to damage, in a folder with a space in its name."""
+    ignored = shutil.ignore_patterns(
+        ".*", "_build", "build", "notebooks", "__pycache__", "*.egg-info"
+    )
+    return shutil.copytree(ROOT, tmp_path / "the book", ignore=ignored)

@@ -1,0 +1,58 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import mprlib as mpr
+from tests import oracles
+
+inner = st.floats(0.01, 0.99)
+
+
+@given(st.floats(0.01, 1), st.floats(0.01, 1), st.floats(0.01, 1))
+def test_closed_forms_match_a_numerical_solve(alpha, beta, q):
+    source, pi = mpr.Source(alpha, beta), oracles.stationary(alpha, beta, q)
+    assert source.transition(q) == pytest.approx(oracles.chain(alpha, beta, q))
+    assert source.stationary(q) == pytest.approx(pi, abs=1e-11)
+    assert source.rte(q) == pytest.approx(pi[1] + pi[2], abs=1e-11)
+    assert source.cae(q, 2, 7) == pytest.approx(2 * pi[1] + 7 * pi[2], abs=1e-10)
+
+
+@given(inner, inner, inner)
+def test_derivatives_match_differences(alpha, beta, q):
+    source, step = mpr.Source(alpha, beta), 1e-6
+    for function, derivative in (
+        (source.rte, source.rte_slope),
+        (source.rte_slope, source.rte_curvature),
+    ):
+        difference = (function(q + step) - function(q - step)) / (2 * step)
+        assert derivative(q) == pytest.approx(difference, rel=1e-6, abs=1e-8)
+
+
+@pytest.mark.parametrize("q", [0, 1e-13, 1e-6, 0.5])
+def test_a_slow_source_keeps_its_digits(q):
+    alpha, beta, rate = Fraction(1e-12), Fraction(3e-12), Fraction(q)
+    lam = 1 - alpha - beta
+    exact = 2 * alpha * beta * (1 - rate) / ((1 - lam) * (1 - lam * (1 - rate)))
+    assert mpr.Source(1e-12, 3e-12).rte(q) == pytest.approx(float(exact), rel=1e-14, abs=0)
+
+
+def test_costs_become_a_weight_that_minimises_the_cae():
+    plain, costs = mpr.paper_scenario(), [(1, 3), (0, 2)]
+    pairs = list(zip(plain.sources, costs, strict=True))
+    best = mpr.solve_coordinated(plain.replace(sources=[s.with_costs(*c) for s, c in pairs]))
+
+    def cae(rates):
+        return sum(s.weight * s.cae(q, *c) for (s, c), q in zip(pairs, rates, strict=True))
+
+    assert best.value == pytest.approx(cae(best.rates))
+    assert best.value < cae(mpr.solve_coordinated(plain).rates)
+
+
+def test_methods_broadcast():
+    source, q = mpr.Source([[0.1], [0.2]], 0.3), [0, 0.5, 1]
+    assert source.transition(q).shape == (2, 3, 4, 4)
+    assert source.stationary(q)[1, 1] == pytest.approx(mpr.Source(0.2, 0.3).stationary(0.5))
+    assert type(mpr.Source(0.2, 0.3).cae(0.5, 1, 2)) is float
