@@ -16,7 +16,7 @@ EXECUTED = re.compile(r"([\w-]+)\.md: Executed notebook in ([\d.]+) seconds")
 
 def run() -> list[bool]:
     with tempfile.TemporaryDirectory() as output:
-        command = [Path(sys.executable).with_name("jupyter-book"), "build", ROOT]
+        command = [str(Path(sys.executable).with_name("jupyter-book")), "build", str(ROOT)]
         start = time.perf_counter()
         log = subprocess.check_output([*command, "--path-output", output], encoding="utf-8")
         total = time.perf_counter() - start

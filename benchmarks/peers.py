@@ -117,7 +117,7 @@ def convex_scheduler() -> Callable[[Sequence[float]], tuple[mpr.Policy, float]]:
         gains.value, limits.value = scale / lam, np.array(row[11:])
         matrix.value = 1 - lam[:, None] * (1 - delivery)
         _, seconds = _timed(lambda: problem.solve(solver=cp.CLARABEL))
-        table = np.maximum(joint.value, 0)
+        table = np.maximum(np.asarray(joint.value), 0)
         table /= max(1, table[1:].sum(), *(sending @ table / row[11:]))
         table[0] = max(1 - table[1:].sum(), 0)
         return mpr.Policy(table.reshape(3, 3)), seconds

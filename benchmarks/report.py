@@ -3,11 +3,12 @@
 import timeit
 import tracemalloc
 from collections.abc import Callable
+from statistics import median
 
 
-def fastest(call: Callable[[], object], repeats: int = 7) -> float:
-    """Return the shortest of several times, in seconds: the one least disturbed by other work."""
-    return min(timeit.repeat(call, number=1, repeat=repeats))
+def median_time(call: Callable[[], object], repeats: int = 7) -> float:
+    """Return the median of several times, in seconds."""
+    return median(timeit.repeat(call, number=1, repeat=repeats))
 
 
 def duration(seconds: float) -> str:

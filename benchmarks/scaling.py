@@ -1,14 +1,14 @@
 """How time and memory grow with the size of a sweep."""
 
 from collections.abc import Callable
-from functools import partial
 from multiprocessing import get_context
+from statistics import median
 
 import numpy as np
 
 import mprlib as mpr
 
-from .report import fastest, note, peak_memory, target
+from .report import median_time, note, peak_memory, target
 from .scenarios import random_rows, scenario_of
 
 Solver = Callable[[mpr.Scenario], mpr.Result]
@@ -16,13 +16,13 @@ SIZES, PROCESSES = (10**5, 10**6), 7
 
 
 def _times(solve: Solver, size: int) -> tuple[float, float]:
-    """Return the time of the first call in this process, and of the fastest later one."""
+    """Return the time of the first call in this process, and of a later one."""
     columns = random_rows(size, seed=2).T
 
     def call() -> None:
         solve(scenario_of(columns))
 
-    return fastest(call, repeats=1), fastest(call, repeats=2)
+    return median_time(call, repeats=1), median_time(call, repeats=2)
 
 
 def _memory_ratio(solve: Solver) -> float:
@@ -40,7 +40,7 @@ def run() -> list[bool]:
         # get from the system each time, so that ratio is reported apart.
         with get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
             times = pool.starmap(_times, [(solve, size) for size in SIZES] * PROCESSES, chunksize=1)
-        small, large = ([min(each) for each in zip(*times[i::2], strict=True)] for i in (0, 1))
+        small, large = ([median(each) for each in zip(*times[i::2], strict=True)] for i in (0, 1))
         name = solve.__name__
         met.append(target(f"{name}: time at 1e6 over time at 1e5", large[0] / small[0], most=12))
         note(f"{name}: the same for repeated calls", f"{large[1] / small[1]:.3g}")

@@ -5,9 +5,13 @@ from bisect import bisect
 from functools import partial
 from itertools import accumulate
 
+import numpy as np
+
 import mprlib as mpr
 
-from .report import duration, fastest, note, peak_memory, target
+from .report import duration, median_time, note, peak_memory, target
+
+LOOPED, SIMULATED = 500_000, 10**7  # slots
 
 
 def plain_loop(scenario: mpr.Scenario, policy: mpr.Policy, slots: int) -> tuple[list[float], ...]:
@@ -41,8 +45,13 @@ def run() -> list[bool]:
     policy = mpr.solve_coordinated(table).policy
     met = []
     for name, scenario in (("Table I", table), ("slow sources", slow)):
-        loop = fastest(partial(plain_loop, scenario, policy, 10**6), repeats=3) / 10**6
-        ours = fastest(partial(mpr.simulate, scenario, policy, 10**7, 0), repeats=5) / 10**7
+        calls = (
+            partial(plain_loop, scenario, policy, LOOPED),
+            partial(mpr.simulate, scenario, policy, SIMULATED, 0),
+        )
+        # The two take turns, so that a busy machine slows both alike.
+        times = [[median_time(call, repeats=1) for call in calls] for _ in range(9)]
+        loop, ours = np.median(times, axis=0) / (LOOPED, SIMULATED)
         note(f"Time for a slot, {name}", f"{duration(ours)}, against {duration(loop)} in a loop")
         met.append(target(f"Times faster than the loop, {name}", loop / ours, least=20))
     short, long = (peak_memory(partial(mpr.simulate, table, policy, 10**k, 0)) for k in (7, 8))

@@ -58,11 +58,13 @@ def five_segments(link: Link, ops: Ops) -> list[Segment]:
 
 
 def product_joint(mode: Mode, link: Link) -> list[Number]:
-    u, v = (
-        (1 - budget * (mode[one] + mode[two]), budget * mode[one], budget * mode[two])
-        for budget, one, two in ((link.budget1, (1, 0), (2, 0)), (link.budget2, (0, 1), (0, 2)))
-    )
-    return [u[r] * v[s] for r, s in ACTIONS]
+    u = _spend(link.budget1, mode[1, 0], mode[2, 0])
+    v = _spend(link.budget2, mode[0, 1], mode[0, 2])
+    return [first * second for first in u for second in v]
+
+
+def _spend(budget: Number, share1: Number, share2: Number) -> tuple[Number, ...]:
+    return 1 - budget * (share1 + share2), budget * share1, budget * share2
 
 
 class _Schedule(NamedTuple):

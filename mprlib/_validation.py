@@ -19,7 +19,7 @@ def frozen(value: Any) -> Any:
     array = np.asarray(value)
     if array.ndim == 0:
         return array.item()
-    array.flags.writeable = False
+    array.setflags(write=False)
     return array
 
 
@@ -58,6 +58,8 @@ def require(valid: Any, name: str, value: Real, allowed: str, *bounds: Real) -> 
 
 def probability(name: str, value: ArrayLike, *, allow_zero: bool = True) -> Real:
     """Return a copy of ``value`` in [0, 1], or in (0, 1]."""
+    if type(value) is float and 0 < value <= 1:  # the common case, without NumPy's overhead
+        return value
     real = _copy_as_real(name, value)
     least, greatest = _extremes(real)
     if (least >= 0 if allow_zero else least > 0) and greatest <= 1:

@@ -34,7 +34,7 @@ def dominant_theta(scenario: Scenario, total: ArrayLike) -> Real:
     S = probability("total", total)
     common_shape(scenario=scenario, total=S)
     one, two = (source._curve for source in scenario.sources)
-    eta = np.sqrt(two.weight * two.K / (one.weight * one.K))
+    eta = np.sqrt(two.scale / one.scale)
     numerator = two.mobility + two.correlation * S - eta * one.mobility
     return frozen(_divide(numerator, S * (two.correlation + eta * one.correlation), np.inf))
 
@@ -54,7 +54,7 @@ def segment_theta(scenario: Scenario, U: ArrayLike, V: ArrayLike) -> Real:
     L1, L2 = probability("U1 - V1", L1), probability("V2 - U2", L2)
     one, two = (source._curve for source in scenario.sources)
     with np.errstate(invalid="ignore", over="ignore"):  # an η that overflows has no θ° either
-        eta = np.sqrt(_divide(L2 * two.weight * two.K, L1 * one.weight * one.K, 0.0))
+        eta = np.sqrt(_divide(L2 * two.scale, L1 * one.scale, 0.0))
         numerator = eta * one.D(start[..., 0]) - two.D(start[..., 1])
         theta = _divide(numerator, two.correlation * L2 + eta * one.correlation * L1, np.inf)
     return frozen(np.where((eta > 0) & np.isfinite(theta), theta, np.inf))

@@ -82,20 +82,25 @@ def coordination_gap(scenario: Scenario) -> Real:
     return frozen(np.maximum(gap, 0.0))  # equal optima can differ in their last digit
 
 
-def best_split(one: ErrorCurve, two: ErrorCurve, segment: Segment, ops: Ops) -> Number:
-    """Return the θ in [0, 1] that minimises the objective: Lemma 4, with no division by zero."""
+def best_split(
+    one: ErrorCurve, two: ErrorCurve, segment: Segment, ops: Ops
+) -> tuple[Number, Number]:
+    """Return the best θ in [0, 1] and the objective there: Lemma 4, with no division by zero."""
     start, end = segment
-    root1 = ops.sqrt(ops.maximum(start.q1 - end.q1, 0) * (one.weight * one.K))
-    root2 = ops.sqrt(ops.maximum(end.q2 - start.q2, 0) * (two.weight * two.K))
+    length1, length2 = start.q1 - end.q1, end.q2 - start.q2
+    # Only rounding can make a length negative.
+    root1, root2 = ops.sqrt(abs(length1) * one.scale), ops.sqrt(abs(length2) * two.scale)
     # The slope of the objective has the sign of loss − gain, which is affine in θ.
     loss_start, loss_end = root1 * two.D(start.q2), root1 * two.D(end.q2)
     gain_start, gain_end = root2 * one.D(start.q1), root2 * one.D(end.q1)
-    falls = ops.maximum(gain_start - loss_start, 0)
-    swing = falls + ops.maximum(loss_end - gain_end, 0)
+    falls = ops.maximum(gain_start, loss_start) - loss_start
+    swing = ops.maximum(loss_end, gain_end) - gain_end + falls
     # With no fall at the start and no rise at the end, the ends themselves are compared.
-    either_end = ops.flag(swing <= 0)
-    end_wins = ops.flag(loss_start * loss_end < gain_start * gain_end)
-    return (falls + either_end * end_wins) / (swing + either_end)
+    either_end = swing <= 0
+    end_wins = either_end & (loss_start * loss_end < gain_start * gain_end)
+    theta = (falls + ops.flag(end_wins)) / (swing + ops.flag(either_end))
+    q1, q2 = end.q1 + (1 - theta) * length1, start.q2 + theta * length2
+    return theta, one.scale * (1 - q1) / one.D(q1) + two.scale * (1 - q2) / two.D(q2)
 
 
 def _optimum(parameters: Sequence[Number], policy_class: PolicyClass, ops: Ops) -> list[Number]:
@@ -103,25 +108,19 @@ def _optimum(parameters: Sequence[Number], policy_class: PolicyClass, ops: Ops) 
     one, two = ErrorCurve.of(*parameters[:3]), ErrorCurve.of(*parameters[3:6])
     link = Link(*parameters[6:])
     segments = policy_class.segments(link, ops)
-
-    splits, values = [], []
-    for start, end in segments:
-        theta = best_split(one, two, (start, end), ops)
-        rest = 1 - theta
-        q1, q2 = rest * start.q1 + theta * end.q1, rest * start.q2 + theta * end.q2
-        splits.append((rest, theta))
-        values.append(score(one, two, q1, q2)[0])
+    splits = [best_split(one, two, segment, ops) for segment in segments]
 
     # The first segment with the least value gets weight 1, and every other gets weight 0.
-    least, unclaimed = reduce(ops.minimum, values), 1.0
+    least, unclaimed = reduce(ops.minimum, (value for _, value in splits)), 1.0
     mode: Mode = {}
-    for segment, split, value in zip(segments, splits, values, strict=True):
+    for (start, end), (theta, value) in zip(segments, splits, strict=True):
         wins = unclaimed * ops.flag(value <= least)
         unclaimed = unclaimed - wins
-        for corner, fraction in zip(segment, split, strict=True):
-            weight = wins * fraction
+        at_end = wins * theta
+        for corner, weight in ((start, wins - at_end), (end, at_end)):
             for action, share in corner.mode.items():
-                mode[action] = mode.get(action, 0) + weight * share
+                part = weight * share
+                mode[action] = mode[action] + part if action in mode else part
 
     # Scoring the policy itself ensures that it achieves what is reported.
     joint = policy_class.joint(mode, link)
@@ -143,6 +142,7 @@ def _solve(scenario: Scenario, policy_class: PolicyClass) -> Result:
             for column, output in zip(columns, outputs, strict=True):
                 column[block] = output
         table = columns.T.reshape(*shape, COLUMNS)
-    table.flags.writeable = False
+    table.setflags(write=False)
     policy = Policy._trusted(table[..., 5:].reshape(*shape, 3, 3))
-    return Result(frozen(table[..., 0]), table[..., 3:5], table[..., 1:3], policy, scenario)
+    value = table[..., 0] if shape else table.item(0)
+    return Result(value, table[..., 3:5], table[..., 1:3], policy, scenario)

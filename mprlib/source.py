@@ -27,11 +27,13 @@ class ErrorCurve(NamedTuple):
     mobility: Number  # α + β, kept apart from λ, which would lose its digits on a slow source
     correlation: Number
     weight: Number
+    scale: Number  # w K
 
     @classmethod
     def of(cls, alpha: Number, beta: Number, weight: Number) -> "ErrorCurve":
         mobility = alpha + beta
-        return cls(2 * alpha * (beta / mobility), mobility, 1 - mobility, weight)
+        K = 2 * alpha * (beta / mobility)
+        return cls(K, mobility, 1 - mobility, weight, weight * K)
 
     def D(self, q: Number) -> Number:
         return self.mobility + self.correlation * q

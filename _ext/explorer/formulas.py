@@ -44,7 +44,7 @@ def _formulas() -> list[str]:
     ends, q, table = (sp.symbols(names, real=True) for names in ("U1:3 V1:3", "q1:3", "t:3:3"))
     segment = (Corner(ends[0], ends[1], {}), Corner(ends[2], ends[3], {}))
     methods = [
-        _function("split", ends, [best_split(one, two, segment, SYMBOLS)]),
+        _function("split", ends, best_split(one, two, segment, SYMBOLS)[:1]),
         _function("score", q, score(one, two, *q)),
         _function("rates", table, rates_of(table, link, SYMBOLS)),
         _function("totals", [], envelope_totals(link)),

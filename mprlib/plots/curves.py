@@ -18,16 +18,14 @@ def lines(
     x: ArrayLike, curves: Mapping[str, ArrayLike], labels: tuple[str, str], ax: Axes | None = None
 ) -> Axes:
     """Draw named curves over x; ``labels`` names the axes. A policy class keeps its own style."""
-    ax = axes(ax, (5.4, 3.7), *labels)
+    ax = axes(ax, (5.8, 3.7), *labels)
     others = cycle([(INK, "-"), (RED, "--"), (SKY, "-."), (PURPLE, ":")])
     for name, values in curves.items():
         style = CLASS_STYLES.get(name) or dict(zip(("color", "ls"), next(others), strict=True))
         ax.plot(*np.broadcast_arrays(x, values), label=name, **style)
     ax.margins(x=0)
-    legend(
-        ax,
-        columns=min(len(curves), 4 if sum(map(len, curves)) < 30 or len(ax.figure.axes) > 1 else 3),
-    )
+    if len(curves) > 1:
+        legend(ax, columns=4)
     return ax
 
 
@@ -40,7 +38,6 @@ def budget_curves(scenario: Scenario, ax: Axes | None = None) -> Axes:
     ax = lines(budget, values, (r"budget $\Gamma$", "weighted RTE $F$"), ax)
     ax.set_xticks([0, 0.5, 1], ["0", "0.5", "1"])
     ax.label_outer()
-    legend(ax, columns=4 if len(ax.figure.axes) > 1 else 2)
     for name, value in values.items():
         record(ax, policy=name, budget=budget, value=value)
     return ax
