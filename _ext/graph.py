@@ -34,7 +34,7 @@ def _routes(ledger: Ledger) -> tuple[list[Node], list[list[Node]]]:
 
 
 def _positions(results: list[Node], routes: list[list[Node]]) -> dict[Node, float]:
-    """Move each node toward its neighbours, again and again, and keep each layer from overlapping."""
+    """Move each node toward its neighbours, again and again, with no overlap in a layer."""
     x = dict.fromkeys([*results, *(node for route in routes for node in route)], 0.0)
     links = [link for route in routes for link in pairwise(route)]
     layers = [[node for node in x if node[2] == k] for k in range(max(n[2] for n in x) + 1)]

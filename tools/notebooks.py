@@ -50,7 +50,8 @@ def plain_markdown(text: str) -> str:
 
 def _code_cells(cell: NotebookNode) -> list[NotebookNode]:
     tags, code = cell.metadata.get("tags", []), new_code_cell(cell.source)
-    before, after = [], []
+    before: list[NotebookNode] = []
+    after: list[NotebookNode] = []
     if "solution" in tags:
         before.append(new_markdown_cell("*Solution. Expand the next cell to see its code.*"))
     if "solution" in tags or "remove-input" in tags:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from .pages import ROOT
 
-BUILD = "import sys, setuptools.build_meta as backend; backend.build_wheel(sys.argv[1])"
+BUILD = "from setuptools.build_meta import build_wheel; build_wheel('dist')"
 
 
 def build_wheel(folder: Path) -> Path:
@@ -18,7 +18,8 @@ def build_wheel(folder: Path) -> Path:
         shutil.copytree(ROOT / "mprlib", Path(scratch, "mprlib"))
         for name in ("pyproject.toml", "README.md", "LICENSE"):
             shutil.copy(ROOT / name, scratch)
-        command = [sys.executable, "-c", BUILD, "dist"]
-        subprocess.run(command, cwd=scratch, check=True, stdout=subprocess.DEVNULL)
+        done = subprocess.run([sys.executable, "-c", BUILD], cwd=scratch, capture_output=True)
+        if done.returncode:
+            raise RuntimeError(f"the wheel did not build:\n{done.stderr.decode(errors='replace')}")
         (wheel,) = Path(scratch, "dist").iterdir()
         return Path(shutil.copy(wheel, folder))

@@ -52,9 +52,8 @@ def test_a_page_is_whole_from_disk(name, visit, site):
     images = "[...document.images].filter((image) => !image.naturalWidth || image.alt.length < 30)"
     assert page.evaluate(f"{images}.map((image) => image.src)") == []
 
-    links = page.evaluate(
-        "[...document.querySelectorAll('a[href]')].map((a) => new URL(a.getAttribute('href'), location).href)"
-    )
+    resolved = "(links) => links.map((a) => new URL(a.getAttribute('href'), location).href)"
+    links = page.locator("a[href]").evaluate_all(resolved)
     for link in map(urlsplit, set(links)):
         assert link.scheme == "file"
         target = site / url2pathname(link.path)
