@@ -7,7 +7,7 @@ import sympy as sp
 from .errors import FalseClaim, Refused, Undecided
 from .points import describe, find_points
 from .products import Term, signed_sum
-from .signs import Sign, denominators
+from .signs import Sign, denominators, require_distinct_names
 
 
 class Factor(NamedTuple):
@@ -23,6 +23,7 @@ class Certificate(NamedTuple):
 
     constant: sp.Rational
     factors: list[Factor]
+    denominators: tuple[Factor, ...] = ()  # why those of the claim, as written, are not zero
 
 
 def _vanishes(expression: sp.Expr) -> bool:
@@ -52,6 +53,7 @@ def decide_identity(left: sp.Basic, right: sp.Basic) -> None:
         raise Refused(f"the sides have the different shapes {shapes[0]} and {shapes[1]}")
     if 0 in shapes[0]:
         raise Refused("the sides are empty, so there is nothing to check")
+    require_distinct_names(left.free_symbols | right.free_symbols)
     for denominator in denominators(sp.Tuple(left, right)):
         if _vanishes(denominator):
             raise Refused(f"the denominator {denominator} is always zero")
@@ -76,14 +78,12 @@ def decide_inequality(claim: sp.Rel, sign: Sign, known: tuple[Sign, ...]) -> Cer
             "contradictory assumptions would prove anything"
         )
 
-    doubtful = [
-        denominator
-        for denominator in denominators(claim)
-        if _certify(denominator, known, strict=True, sides=(1, -1)) is None
-    ]
+    guards = {below: _certify(below, known, True, sides=(1, -1)) for below in denominators(claim)}
+    doubtful = [below for below, guard in guards.items() if guard is None]
     certificate = None if doubtful else _certify(sign.quantity, known, sign.strict, sides=(1,))
     if certificate is not None:
-        return certificate
+        reasons = (factor for guard in guards.values() if guard for factor in guard.factors)
+        return certificate._replace(denominators=tuple(reasons))
     for point in find_points((*known, sign.negated()), symbols):
         raise FalseClaim(f"{claim} is false" + (f" at {describe(point)}" if point else ""))
     if doubtful:

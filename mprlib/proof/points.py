@@ -42,12 +42,15 @@ def find_points(
     rng = np.random.default_rng(0)
     positions = rng.integers(0, 17, (len(variables), WALKERS)) / 16
     violations = violation(positions)
+    found: list[Point] = []
     for round_ in range(ROUNDS):
         for index in np.tile(np.arange(len(variables)), SWEEPS):
             moved = positions.copy()
             moved[index] = rng.integers(0, 17, WALKERS) / 16
             if round_:  # after the readable sixteenths, try steps of every size
-                steps = rng.choice([-1, 1], WALKERS) * 2.0 ** rng.integers(-2 * round_, 9, WALKERS)
+                steps = rng.choice([-1, 1], WALKERS) * 2.0 ** rng.integers(
+                    -2 * round_, 4 * round_, WALKERS
+                )
                 nudged = rng.random(WALKERS) < 0.7
                 moved[index, nudged] = (positions[index] + steps)[nudged]
             after = violation(moved)
@@ -57,10 +60,13 @@ def find_points(
             dict(zip(variables, map(sp.Rational, row), strict=True))
             for row in dict.fromkeys(map(tuple, positions.T[violations == 0]))
         )
-        confirmed = (point for point in candidates if all(sign.holds_at(point) for sign in signs))
-        if found := list(islice(confirmed, wanted)):
-            return found
-    return []
+        fresh = (point for point in candidates if point not in found)
+        confirmed = (point for point in fresh if all(sign.holds_at(point) for sign in signs))
+        # A third at a time, so that test points are not all small and round.
+        found += list(islice(confirmed, min(wanted - len(found), (wanted + 2) // 3)))
+        if len(found) == wanted:
+            break
+    return found
 
 
 def describe(point: Point) -> str:

@@ -35,13 +35,11 @@ def signed_sum(
     With ``strict``, at least one term is a product of strictly positive quantities.
     """
     variables = polynomial.free_symbols
-    bounded = set().union(*(sign.quantity.free_symbols for sign in known))
-    squares = [Sign(symbol**2, False) for symbol in sorted(variables - bounded, key=str)]
-    own = [sign for sign in known if sign.quantity.free_symbols <= variables]
+    squares = tuple(Sign(symbol**2, False) for symbol in sorted(variables, key=str))
+    own = tuple(sign for sign in known if sign.quantity.free_symbols <= variables)
     linked = _linked(variables, known)
     # The smallest search comes first: it is the fastest, and its certificates are the shortest.
-    for pool, extra in dict.fromkeys([(tuple(own), 0), (linked, 0), (linked, 1)]):
-        signs = [*pool, *squares]
+    for signs, extra in dict.fromkeys([(own, 0), (linked, 0), (linked + squares, 1)]):
         symbols = sorted(variables.union(*(s.quantity.free_symbols for s in signs)), key=str)
         ring = sp.ring(symbols, sp.QQ)[0]
         target = ring(polynomial)
@@ -65,7 +63,9 @@ def _degrees(polynomial: Any) -> Any:
     return np.array([exponents.sum(axis=1).max(), *exponents.max(axis=0)])
 
 
-def _products(target: Any, signs: list[Sign], extra: int) -> Iterator[tuple[tuple[Sign, ...], Any]]:
+def _products(
+    target: Any, signs: Sequence[Sign], extra: int
+) -> Iterator[tuple[tuple[Sign, ...], Any]]:
     """Yield products whose degrees exceed the target's by at most ``extra``, shortest first."""
     ring = target.ring
     factors = [(sign, ring(sign.quantity)) for sign in signs]

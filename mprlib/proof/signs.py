@@ -1,5 +1,6 @@
 """Exact expressions, and inequalities in the one form that the checker works with."""
 
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
@@ -28,7 +29,11 @@ class Sign(NamedTuple):
 def exact(value: Any) -> Any:
     """Return ``value`` as SymPy, with a sequence as a row; refuse floats and undefined values."""
     if isinstance(value, list | tuple | sp.Tuple):
-        value = sp.Matrix([[exact(item) for item in value]])
+        items = [exact(item) for item in value]
+        widths = {item.cols if item.is_Matrix else None for item in items}
+        if len(widths) > 1:
+            raise Refused(f"the rows of {value} differ in length")
+        value = sp.Matrix([items]) if widths <= {None} else sp.Matrix.vstack(*items)
     try:
         expression = sp.sympify(value, strict=True)
     except sp.SympifyError:
@@ -40,8 +45,9 @@ def exact(value: Any) -> Any:
     if expression.has(sp.nan, sp.zoo, sp.oo, -sp.oo):
         raise Refused(f"{expression} is infinite or undefined")
     for symbol in expression.free_symbols:
-        if symbol.is_rational or symbol.is_irrational or symbol.is_real is False:
-            raise Refused(f"{symbol} is declared with a restricted type; symbols must be real")
+        only_nonzero = symbol.is_nonzero and symbol.is_positive is None
+        if symbol.is_rational or symbol.is_irrational or symbol.is_real is False or only_nonzero:
+            raise Refused(f"{symbol} is declared with a restricted type; use real, or a sign")
     return expression
 
 
@@ -70,7 +76,10 @@ def declared_signs(symbols: Iterable[sp.Symbol]) -> list[Sign]:
 
 def assumptions(given: Iterable[Any], symbols: set[sp.Symbol]) -> tuple[Sign, ...]:
     """Return the distinct assumptions, with those that any symbol involved declares."""
-    stated = [exact(item) for item in given]
+    listed = list(given) if isinstance(given, Iterable) else [given]
+    if any(isinstance(item, bool) for item in listed):
+        raise Refused("an assumption is a Python bool, as == and != give; use <, <=, > or >=")
+    stated = [exact(item) for item in listed]
     if sp.false in stated:
         raise Refused("an assumption is false, and contradictory assumptions would prove anything")
     signs = [sign_of(item) for item in stated if item != sp.true]
@@ -78,7 +87,17 @@ def assumptions(given: Iterable[Any], symbols: set[sp.Symbol]) -> tuple[Sign, ..
         if not sign.quantity.is_polynomial():
             raise Refused(f"the assumption {sign.relation()} is not polynomial")
     involved = symbols.union(*(sign.quantity.free_symbols for sign in signs))
+    require_distinct_names(involved)
     return tuple(dict.fromkeys([*signs, *declared_signs(involved)]))
+
+
+def require_distinct_names(symbols: set[sp.Symbol]) -> None:
+    """SymPy tells Symbol("x") from Symbol("x", real=True), but a reader could not."""
+    for name, uses in Counter(map(str, symbols)).items():
+        if uses > 1:
+            raise Refused(
+                f"two different symbols are named {name}; they differ in their assumptions"
+            )
 
 
 def denominators(expression: sp.Basic) -> list[sp.Expr]:

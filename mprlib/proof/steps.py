@@ -88,7 +88,7 @@ class Proof:
         with self._naming(label):
             formula = exact(formula)
             known = assumptions(given, formula.free_symbols)
-            compared = 0
+            compared = []
             for point in find_points(known, frozenset(formula.free_symbols), TEST_POINTS):
                 value = formula.xreplace(point)
                 if value.has(sp.nan, sp.zoo):
@@ -99,10 +99,13 @@ class Proof:
                     raise FalseClaim(
                         f"the code gives {found} and the formula {expected} at {describe(point)}"
                     )
-                compared += 1
-            if not compared:
-                raise Undecided("no point was found that meets the assumptions")
-        line = f"≈ **{self.result}**, tested: `{label}` matches the formula at {compared} points."
+                compared.append(point)
+            varied = (len({point[name] for point in compared}) > 1 for name in formula.free_symbols)
+            if not compared or not all(varied):
+                raise Undecided("too few points were found that meet the assumptions")
+        line = (
+            f"≈ **{self.result}**, tested: `{label}` matches the formula at {len(compared)} points."
+        )
         self._report("numerical", line, label)
 
     def _title(self, label: str) -> str:
@@ -131,7 +134,7 @@ def observe(statement: str, condition: Any) -> None:
     ≈ Checked numerically. Both are positive.
     """
     outcomes = np.asarray(condition)
-    if outcomes.dtype != bool or not outcomes.size:
+    if outcomes.dtype != bool or not outcomes.size or np.ma.is_masked(condition):
         raise Refused(f'Observation "{statement}": the condition must hold one or more booleans')
     if not outcomes.all():
         where = f" at index {np.argwhere(~outcomes)[0].tolist()}" if outcomes.ndim else ""

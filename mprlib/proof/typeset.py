@@ -54,7 +54,8 @@ def _display(start: list[str], *steps: tuple[str, list[str]]) -> str:
                 lines.append(r"\qquad {}")
             lines[-1] += f" {piece}"
     body = r" \\[0.7ex] &".join(line.strip() for line in lines)
-    return "$$\n" + (rf"\begin{{aligned}} &{body} \end{{aligned}}" if lines[1:] else body) + "\n$$"
+    # On one line, or JupyterLab would typeset the marks of the block quote around it.
+    return "$$" + (rf"\begin{{aligned}} &{body} \end{{aligned}}" if lines[1:] else body) + "$$"
 
 
 def identity(left: sp.Basic, right: sp.Basic, name: str) -> str:
@@ -72,9 +73,8 @@ def inequality(claim: sp.Rel, sign: Sign, certificate: Certificate, name: str) -
     statement = _display([name], ("=", left), right) if name else _display(left, right)
     if not claim.free_symbols:
         return statement
-    used = dict.fromkeys(
-        known for factor in certificate.factors for term in factor.terms for known in term.factors
-    )
+    factors = [*certificate.factors, *certificate.denominators]
+    used = dict.fromkeys(known for each in factors for term in each.terms for known in term.factors)
     listed = ", ".join(f"${latex(s.quantity)} {_against_zero(s)}$" for s in used)
     evidence = _display(
         [r"\text{margin}"], ("=", [*_certificate(certificate), _against_zero(sign)])
@@ -86,27 +86,29 @@ def _against_zero(sign: Sign) -> str:
     return "> 0" if sign.strict else r"\ge 0"
 
 
-def _power(text: str, bracket: bool, power: int) -> str:
-    base = rf"\left({text}\right)" if bracket or (power > 1 and "^" in text) else text
-    return base if power == 1 else f"{base}^{{{power}}}"
+def _power(quantity: sp.Expr, power: int) -> str:
+    """Set a power so that it cannot run together with its neighbours in a product."""
+    if quantity.is_Symbol:
+        return latex(quantity**power)
+    return rf"\left({latex(quantity)}\right)" + (f"^{{{power}}}" if power > 1 else "")
 
 
 def _term(term: Term) -> str:
     pieces = [latex(term.coefficient)] if term.coefficient != 1 or not term.factors else []
-    ordered = sorted(term.factors, key=lambda known: known.quantity.is_Add)
-    for known, copies in groupby(ordered):
-        pieces.append(_power(latex(known.quantity), known.quantity.is_Add, len(list(copies))))
+    ordered = sorted(term.factors, key=lambda known: not known.quantity.is_Symbol)
+    pieces += [_power(known.quantity, len(list(copies))) for known, copies in groupby(ordered)]
     return r"\, ".join(pieces)
 
 
 def _factor(factor: Factor, alone: bool) -> list[str]:
     power = abs(factor.power)
     if not factor.terms:
-        return [_power(latex(factor.base), factor.base.is_Add, power)]
-    first, *rest = map(_term, factor.terms)
-    if not rest:
+        return [_power(factor.base, power)]
+    if len(factor.terms) == 1:
         term = factor.terms[0]
-        return [_power(first, power > 1 and len(term.factors) + (term.coefficient != 1) > 1, power)]
+        repeated = tuple(known for known in term.factors for _ in range(power))
+        return [_term(Term(term.coefficient**power, repeated))]
+    first, *rest = map(_term, factor.terms)
     pieces = [first, *(f"+ {term}" for term in rest)]
     if power > 1 or not alone:
         pieces[0] = rf"\bigl[{pieces[0]}"

@@ -3,6 +3,7 @@ import sympy as sp
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from mprlib.notebook import latex
 from mprlib.proof import FalseClaim, Proof, ProofError, Refused, Undecided, observe, products
 from mprlib.proof.decide import decide_inequality
 from mprlib.proof.signs import Sign
@@ -85,6 +86,9 @@ def test_an_identity_holds_only_with_no_residual(first, second, residual):
         (x > 0, [x > 0.5], Refused, "float 0.5"),
         (x > 0, [sp.Eq(x, 1)], Refused, "not an inequality"),
         (x > 0, [1 / x > 0], Refused, "not polynomial"),
+        (x**2 > 0, [x != 0], Refused, "Python bool"),
+        (sp.Symbol("x") >= 0, [x >= 0], Refused, "two different symbols are named x"),
+        (sp.Symbol("n", nonzero=True) > 1, [], Refused, "restricted type"),
         (True, [], Refused, "before it could be checked"),
         ("x > 0", [], Refused, "not a SymPy expression"),
         (sp.Symbol("n", integer=True) > 1, [], Refused, "restricted type"),
@@ -104,6 +108,8 @@ def test_an_inequality_that_is_not_proved_raises(claim, assumed, error, message)
         (x / 2, 0.5 * x, Refused, "float"),
         ([x], x, Refused, "different shapes"),
         ([], [], Refused, "empty"),
+        ([[x, y], [1]], [[x], [y, 1]], Refused, "differ in length"),
+        (sp.Symbol("x"), x, Refused, "two different symbols"),
         (x / 0, x / 0, Refused, "undefined"),
         (1 / ((x + 1) ** 2 - x**2 - 2 * x - 1), 1, Refused, "always zero"),
         (x > 0, x > 0, Refused, "must be expressions"),
@@ -120,20 +126,34 @@ def test_a_wrong_proposal_from_the_linear_program_proves_nothing(monkeypatch):
         proof.holds("step", x - y >= 0, [x >= 0, y >= 0])
 
 
-def test_the_display_shows_the_claim_and_its_certificate(monkeypatch):
+@pytest.mark.parametrize(
+    ("claim", "assumed", "expected"),
+    [
+        (x * y < 1, [x >= 0, x <= 1, y >= 0, y < 1], r"(1 - y) + y\, (1 - x) > 0"),
+        (x * y >= 0, [x <= 0, y <= 0], r"(- x) \, (- y) \ge 0"),
+        (x**3 < 0, [x < 0], "(- x)^{3} > 0"),
+        (6 * x + y >= 0, [2 * x >= 0, y >= 0], r"3\, (2 x)"),
+        (x**2 * y**2 + positive >= 1, [x * y >= 1], "(x y - 1)^{2}"),
+        ((x**2 - 1) / (x - 1) > 0, [x >= 0, x < 1], "$1 - x > 0$"),
+        (x**2 + y >= 0, [x >= -1, y >= 0], "(x^{2})"),
+        (x**2 - 2 * x * y + y**2 > -1, [sp.Ge((x - y) ** 2, 0, evaluate=False)], "((x - y)^{2})"),
+        (x > 0, x >= 10**4, "10000 + (x - 10000)"),
+    ],
+)
+def test_the_display_shows_the_claim_and_its_certificate(claim, assumed, expected, monkeypatch):
     shown = []
-    monkeypatch.setattr(
-        "mprlib.proof.steps.emit", lambda bundle, _: shown.append(bundle["text/markdown"])
-    )
-    proof.holds("step", x * y < 1, [x >= 0, x <= 1, y >= 0, y < 1])
-    assert "x y < 1" in shown[0]
-    assert r"\left(1 - y\right) + y\, \left(1 - x\right) > 0" in shown[0]
+    monkeypatch.setattr("mprlib.proof.steps.emit", lambda bundle, _: shown.append(bundle))
+    proof.holds("step", claim, assumed)
+    markdown = shown[0]["text/markdown"]
+    assert latex(claim.lhs) in markdown
+    assert expected in markdown.replace(r"\left", "").replace(r"\right", "")
 
 
 def test_numerical_checks_can_fail():
     proof.agrees("square", x**2, lambda at: at[x] ** 2, [x >= 0])
     for function in (
         lambda at: at[x] ** 2 + 1e-7,
+        lambda at: min(at[x], 1) ** 2,
         lambda at: float("nan"),
         lambda at: [at[x] ** 2] * 2,
     ):
