@@ -3,6 +3,7 @@
 The book's chapters "Five segments" and "Exactly when MPR pays" prove that these suffice.
 """
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
@@ -79,9 +80,12 @@ class _Schedule(NamedTuple):
     @classmethod
     def of(cls, link: Link, ops: Ops) -> "_Schedule":
         one, two = link.budget1, link.budget2
-        excess = ops.minimum(one, two) - (1 - ops.maximum(one, two))  # Γ1 + Γ2 − 1, exactly
+        smaller = ops.minimum(one, two)
+        excess = smaller - (1 - ops.maximum(one, two))  # Γ1 + Γ2 − 1, exactly
+        # As floats, 0.8 and 0.2 overlap by 6e-17, which would hide that a source is starved.
+        contested = excess * ops.flag(excess > ops.minimum(smaller / 2, math.ulp(1)))
         alone1, alone2 = ops.minimum(one, 1 - two), ops.minimum(two, 1 - one)
-        return cls(link, alone1, alone2, ops.maximum(-excess, 0), ops.maximum(excess, 0))
+        return cls(link, alone1, alone2, ops.maximum(-excess, 0), contested)
 
     def corner(self, gain1: Number, gain2: Number, use: Mode) -> Corner:
         """Give source 1 all other slots; ``use`` of a contested one delivers (gain1, gain2)."""

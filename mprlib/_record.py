@@ -13,12 +13,20 @@ class Record:
     """Base of the frozen types. Each subclass is a dataclass whose fields may hold arrays."""
 
     def __init_subclass__(cls) -> None:
-        validates_itself = "__init__" in vars(cls)
+        validates_itself = cls.__init__ is not object.__init__
         dataclasses.dataclass(frozen=True, eq=False, repr=False, init=not validates_itself)(cls)
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, validated as a new object is."""
         return type(self)(**(self._fields() | changes))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """NumPy makes arrays writable again when they are copied or unpickled."""
+        for value in state.values():
+            for item in value if isinstance(value, tuple) else [value]:
+                if isinstance(item, np.ndarray):
+                    item.setflags(write=False)
+        vars(self).update(state)
 
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in vars(type(self))["__dataclass_fields__"]}

@@ -5,7 +5,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ._validation import Array
+from ._validation import ROUNDING, Array
 
 Bits: TypeAlias = NDArray[np.bool_]
 
@@ -79,7 +79,8 @@ class Access(NamedTuple):
         )
 
     def every_outcome(self) -> tuple[Bits, Bits]:
-        """Deliver on one draw from each interval that the thresholds cut out."""
+        """Deliver on one draw from each interval between thresholds, save slivers of rounding."""
         cuts = (self.action_thresholds(), [self.s1, self.s2, self.a, self.c - self.b, self.c])
-        starts = (np.unique([0.0, *(cut for cut in each if 0 < cut < 1)]) for each in cuts)
+        edges = (np.unique(np.clip([0, 1, *each], 0, 1)) for each in cuts)
+        starts = (each[:-1][np.diff(each) > ROUNDING] for each in edges)
         return self.deliver(*(draws.ravel() for draws in np.meshgrid(*starts)))

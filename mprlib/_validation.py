@@ -97,11 +97,12 @@ def count(name: str, value: Any, least: int) -> int:
 
 def pair(name: str, value: Any) -> tuple[Any, Any]:
     """Return the two items of a tuple, a list or an array."""
-    if not isinstance(value, tuple | list) and not (isinstance(value, np.ndarray) and value.ndim):
+    if not isinstance(value, tuple | list) and not getattr(value, "ndim", 0):
         raise TypeError(f"{name} must be a pair (first, second), not {value!r}")
     if len(value) != 2:
         raise ValueError(f"{name} must be a pair (first, second), but has length {len(value)}")
-    return value[0], value[1]
+    first, second = value
+    return first, second
 
 
 def instance(name: str, value: Any, kind: type) -> None:

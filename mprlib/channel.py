@@ -90,12 +90,14 @@ class Channel(Record):
         g1, g2 = positive("snr1 (linear)", snr1), positive("snr2 (linear)", snr2)
         t = positive("threshold (linear)", threshold)
         common_shape(snr1=g1, snr2=g2, threshold=t)
-        s1, s2 = np.exp(-t / g1), np.exp(-t / g2)
-        survives_1, survives_2 = 1 / (1 + t * g2 / g1), 1 / (1 + t * g1 / g2)
         # Two SINRs multiply to less than 1, so both reach t only if t < 1.
         margin = np.maximum(1 - t, 0.0)
         least_power = t / np.where(margin > 0, margin, 1.0)
-        both = np.exp(-least_power * (1 / g1 + 1 / g2)) * margin * (1 + t) * survives_1 * survives_2
+        with np.errstate(over="ignore"):  # an infinite ratio rightly gives a probability of 0
+            s1, s2 = np.exp(-t / g1), np.exp(-t / g2)
+            survives_1, survives_2 = 1 / (1 + t * g2 / g1), 1 / (1 + t * g1 / g2)
+            strong_enough = np.exp(-least_power * (1 / g1 + 1 / g2))
+        both = strong_enough * margin * (1 + t) * survives_1 * survives_2
         a, b = s1 * survives_1, s2 * survives_2
         return cls(s1, s2, a, b, a + b - both)
 
@@ -107,9 +109,8 @@ class Channel(Record):
 
         Examples
         --------
-        >>> Channel.rayleigh_db(snr1_db=10, snr2_db=20, threshold_db=0) == Channel.rayleigh(
-        ...     10, 100, 1
-        ... )
+        >>> link = Channel.rayleigh_db(snr1_db=10, snr2_db=20, threshold_db=0)
+        >>> link == Channel.rayleigh(10, 100, 1)
         True
         """
         given = {"snr1_db": snr1_db, "snr2_db": snr2_db, "threshold_db": threshold_db}

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ._validation import pair
+
 
 class Recording(NamedTuple):
     states: NDArray[np.bool_]  # meaningless where not known
@@ -35,6 +37,21 @@ def read_recording(name: str, sequence: Any) -> Recording:
     return Recording(values == 1, known)
 
 
+def read_pair(sequences: Any) -> list[Recording]:
+    """Validate two sequences that cover the same slots."""
+    first, second = pair("sequences", sequences)
+    records = [read_recording(f"sequences[{i}]", each) for i, each in enumerate((first, second))]
+    length, other = (len(record.states) for record in records)
+    if length != other:
+        raise ValueError(f"sequences must be equally long, but have {length} and {other} entries")
+    if hasattr(first, "iloc") and hasattr(second, "iloc") and not first.index.equals(second.index):
+        raise ValueError("sequences are Series with different indexes; align them first")
+    for i, record in enumerate(records):
+        if not record.known.any():
+            raise ValueError(f"sequences[{i}] has no known value")
+    return records
+
+
 def _as_number(name: str, index: int, item: Any) -> float:
     pandas = sys.modules.get("pandas")  # if it is not loaded, no item can be its NA
     if item is None or item is np.ma.masked or (pandas and item is pandas.NA):
@@ -58,8 +75,9 @@ def transition_frequencies(sequence: Any) -> tuple[float, float]:
         leaves = after[before == state] != state
         if not leaves.any():
             cause = "leaves" if np.any(states[known] == state) else "visits"
+            aside = "" if known.all() else ", gaps aside"
             raise ValueError(
-                f"sequence never {cause} state {state}, so {parameter} cannot be estimated"
+                f"sequence never {cause} state {state}{aside}, so {parameter} cannot be estimated"
             )
         frequencies.append(float(leaves.mean()))
     return frequencies[0], frequencies[1]

@@ -14,7 +14,7 @@ import numpy as np
 from ._slots import Access, Bits, move, track
 from ._validation import Array, common_shape, count, instance, pair
 from .policy import Policy
-from .recordings import read_recording
+from .recordings import read_pair
 from .runs import BATCHES, LEAST_EVENTS, Run, SamplePath, ShortRunWarning, Tally, summarise
 from .scenario import Scenario
 
@@ -114,18 +114,7 @@ def replay(
     array([0.75      , 0.33333333])
     """
     shape, systems = _systems(scenario, policy)
-    given = pair("sequences", sequences)
-    records = [read_recording(f"sequences[{i}]", given[i]) for i in (0, 1)]
-    length, other = (len(record.states) for record in records)
-    if length != other:
-        raise ValueError(f"sequences must be equally long, but have {length} and {other} entries")
-    if all(hasattr(series, "iloc") for series in given) and not given[0].index.equals(
-        given[1].index
-    ):
-        raise ValueError("sequences are Series with different indexes; align them first")
-    for i, record in enumerate(records):
-        if not record.known.any():
-            raise ValueError(f"sequences[{i}] has no known value")
+    records = read_pair(sequences)
     rounds = count("repeats", repeats, least=2)
     estimates, rng = _first_estimates(first_estimate), _generator(seed)
 
@@ -133,7 +122,7 @@ def replay(
     for _, access in systems:
         tallies.append(Tally(rounds))
         for batch in range(rounds):
-            delivered = access.deliver(*rng.random((2, length)))
+            delivered = access.deliver(*rng.random((2, len(records[0].states))))
             for i, (states, known) in enumerate(records):
                 updates = delivered[i] & known
                 tracked = track(states, updates, estimates[i])

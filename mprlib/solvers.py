@@ -93,8 +93,8 @@ def best_split(
     # The slope of the objective has the sign of loss − gain, which is affine in θ.
     loss_start, loss_end = root1 * two.D(start.q2), root1 * two.D(end.q2)
     gain_start, gain_end = root2 * one.D(start.q1), root2 * one.D(end.q1)
-    falls = ops.maximum(gain_start, loss_start) - loss_start
-    swing = ops.maximum(loss_end, gain_end) - gain_end + falls
+    falls = ops.maximum(gain_start - loss_start, 0)
+    swing = falls + ops.maximum(loss_end - gain_end, 0)
     # With no fall at the start and no rise at the end, the ends themselves are compared.
     either_end = swing <= 0
     end_wins = either_end & (loss_start * loss_end < gain_start * gain_end)

@@ -42,3 +42,9 @@ def test_the_best_point_of_a_line_is_on_the_diamond(ax):
     assert np.abs(plots.diamond(TABLE, 0.2, ax).lines[-1].get_xydata()).sum() == pytest.approx(1)
     with pytest.raises(ValueError, match="imbalance = 2 is outside"):
         plots.diamond(TABLE, 2, ax)
+
+
+@pytest.mark.parametrize("wrong", [np.nan, -1])
+def test_a_heat_map_names_a_value_that_it_cannot_draw(wrong, ax):
+    with pytest.raises(ValueError, match=r"z = .* at index \(0, 1\)"):
+        plots.heat_map([0, 1], [[0], [1]], [[0, wrong], [1, 2]], ("x", "y", "z"), ax)

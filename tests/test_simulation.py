@@ -91,6 +91,8 @@ def test_a_short_run_says_so(scenario, policy, slots, cause):
 def test_a_run_that_cannot_err_is_not_too_short():
     run = mpr.simulate(PERFECT, mpr.Policy.independent(1, 0, 0, 1), 10_000, seed=0)
     assert (run.value, run.stderr, run.reliable) == (0, 0, True)
+    one_survives = TABLE.replace(channel=mpr.Channel(1, 1, 0.3, 0.7, 1))
+    assert mpr.simulate(one_survives, mpr.Policy.independent(1, 0, 1, 0), 10_000, seed=0).reliable
 
 
 def test_a_starved_source_keeps_its_first_estimate():

@@ -137,5 +137,11 @@ def test_a_starved_source_is_flagged():
     assert mpr.solve_independent(scarce).starved.tolist() == [True, False]
 
 
+def test_budgets_that_add_up_to_one_leave_no_overlap():
+    table = mpr.paper_scenario()
+    best = mpr.solve_coordinated(table.replace(budgets=([0.8, 0.9, 0.999], [0.2, 0.1, 0.001])))
+    assert not best.policy.joint[:, 1:, 1:].any()
+
+
 def test_values_hold_their_digits_on_very_slow_sources():
     assert max(worst_errors(300).values()) <= 1e-12

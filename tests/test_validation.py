@@ -108,6 +108,15 @@ def test_objects_compare_hash_and_copy_by_value():
         assert twin == SWEEP != TABLE
         assert hash(twin) == hash(SWEEP)
         assert twin.shape == (2,)
+        assert not twin.budgets[0].flags.writeable
+
+
+def test_a_subclass_still_validates():
+    class Named(mpr.Source):
+        pass
+
+    with pytest.raises(ValueError, match="alpha = 5"):
+        Named(5, 0.5)
 
 
 def test_objects_print_readably():

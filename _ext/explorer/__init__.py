@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 from docutils import nodes
-from matplotlib.figure import Figure
 from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxDirective
 from sphinx.util.osutil import relative_uri
@@ -40,7 +40,8 @@ def write_files(app: Sphinx) -> None:
     script = "\n".join(['(() => {\n"use strict";', *parts, "})();\n"])
     (static / "explorer.js").write_text(script, encoding="utf-8")
     (static / "explorer.css").write_bytes((here / "explorer.css").read_bytes())
-    ax = regions(mpr.paper_scenario(), Figure((5.2, 5.2), layout="constrained").subplots())
+    matplotlib.use("agg")  # a build opens no window
+    ax = regions(mpr.paper_scenario())
     (static / "explorer.svg").write_bytes(canvas.render(ax, "svg"))
 
 

@@ -11,7 +11,7 @@ from mprlib._arithmetic import Ops
 from mprlib._frontiers import ACTIONS, POLICY_CLASSES, Corner
 from mprlib._validation import ROUNDING
 from mprlib.evaluation import rates_of, score
-from mprlib.geometry import REGIMES, envelope_totals
+from mprlib.geometry.totals import REGIMES, envelope_totals
 from mprlib.plots.canvas import CLASS_STYLES
 from mprlib.scenario import Link
 from mprlib.solvers import best_split
@@ -19,7 +19,8 @@ from mprlib.source import ErrorCurve
 
 NAMES = ("alpha1", "beta1", "w1", "alpha2", "beta2", "w2", *Link._fields)
 
-# Left opaque, so that SymPy does not spend time on their cases.
+# Left opaque, so that SymPy does not spend time on their cases. It does reorder sums, so a closed
+# form must not count on the terms of one sum cancelling exactly.
 JAVASCRIPT = {"larger": "Math.max", "smaller": "Math.min", "root": "Math.sqrt", "flag": "Number"}
 SYMBOLS = Ops(*(sp.Function(name, real=True) for name in JAVASCRIPT))
 

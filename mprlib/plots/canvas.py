@@ -5,7 +5,7 @@ import csv
 import io
 from collections.abc import Sequence
 from typing import Any
-from weakref import WeakKeyDictionary
+from weakref import WeakKeyDictionary, WeakSet
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -32,6 +32,7 @@ CLASS_STYLES: dict[str, dict[str, Any]] = {
     "coordinated": {"color": GREEN, "linestyle": "-", "linewidth": 3.6, "zorder": 2},
 }
 
+_own_figures: WeakSet[Any] = WeakSet()
 _drawn: WeakKeyDictionary[Any, list[dict[str, Any]]] = WeakKeyDictionary()
 
 
@@ -39,6 +40,7 @@ def axes(ax: Axes | None, size: tuple[float, float], xlabel: str = "", ylabel: s
     """Return ``ax`` or new axes, labelled and without a frame."""
     if ax is None:
         ax = plt.subplots(figsize=size, layout="constrained")[1]
+        _own_figures.add(ax.figure)
     ax.spines[["top", "right"]].set_visible(False)
     ax.set(xlabel=xlabel, ylabel=ylabel)
     return ax
@@ -51,12 +53,16 @@ def panels(titles: Sequence[str]) -> list[Axes]:
     for ax, title in zip(np.ravel(row), titles, strict=True):
         ax.set_title(title, fontsize="medium")
     ax.figure.set_layout_engine("constrained", wspace=0.06)
+    _own_figures.add(ax.figure)
     return list(np.ravel(row))
 
 
 def legend(ax: Axes, columns: int) -> None:
     """Put one legend for the whole figure below it, where it covers nothing."""
     figure = ax.figure
+    if figure not in _own_figures:  # the caller lays this one out
+        ax.legend()
+        return
     figure.legends.clear()
     entries = {
         label: handle

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from ..geometry import REGIMES, envelope
+from .._validation import finite, require
+from ..geometry.totals import REGIMES, envelope
 from ..scenario import Scenario, require_single
 from .canvas import INK, axes, record
 
@@ -51,10 +52,12 @@ def heat_map(
 
     ``labels`` names the horizontal axis, the vertical axis and the colour scale.
     """
+    across, up, height = np.broadcast_arrays(x, y, finite("z", z))
+    noise = 1e-9 * abs(height).max() or 1e-9
+    require(height >= -noise, "z", height, "[0, inf)")
     ax = axes(ax, (5.6, 4.4), labels[0], labels[1])
-    across, up, height = np.broadcast_arrays(x, y, z)
-    levels = np.array(MaxNLocator(8).tick_values(0, max(height.max(), 1e-6)))
-    levels[0] = 1e-9  # rounding noise is not a gain
+    levels = np.array(MaxNLocator(8).tick_values(0, height.max() or 1))
+    levels[0] = noise
     shades = ax.contourf(across, up, height, levels, cmap="YlGnBu")
-    ax.figure.colorbar(shades, ax=ax, label=labels[2], format=lambda v, _: f"{round(v, 8):g}")
+    ax.figure.colorbar(shades, ax=ax, label=labels[2], format=lambda v, _: f"{v * (v > noise):g}")
     return ax

@@ -108,6 +108,8 @@ def five_segments(scenario: Scenario, ax: Axes | None = None) -> Axes:
 def branch_triangle(scenario: Scenario, intensity: float, ax: Axes | None = None) -> Axes:
     """Draw the triangle of the branch p = 1 at one intensity, and its useful edge (Fig. 3)."""
     require_single(scenario, "branch_triangle")
+    if np.ndim(intensity):
+        raise ValueError("branch_triangle takes one intensity, not an array")
     points = branch_points(scenario, "p=1", intensity)
     corners = np.array([points.P0, points.P1, points.P2])
     ax = _plane(ax, corners.max())

@@ -1,0 +1,50 @@
+"""The four-branch search of Section V."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._validation import count, instance
+from ..evaluation import Result, evaluate
+from ..geometry.branches import BRANCHES, branch_budgets, branch_points, branch_policy
+from ..policy import Policy
+from ..scenario import Scenario
+from .theta import at_minimum, segment_minimum
+
+ZOOMS = 4  # rounds of the search over the outer intensity
+
+
+def branch_optimum(scenario: Scenario, branch: str, intensity: ArrayLike) -> Result:
+    """Return the best policy on a branch at a fixed intensity; its value is the paper's Φ."""
+    points = branch_points(scenario, branch, intensity)
+    if branch.endswith("1"):
+        toward_B = segment_minimum(scenario, points.A, points.B)[1]
+    else:
+        toward_B = 1 - segment_minimum(scenario, points.B, points.A)[1]
+    _, budget = branch_budgets(scenario, branch)
+    joins_in = (points.A > points.P0).any(axis=-1)  # at A, the free sensor may be silent
+    same, other = budget * (1 - toward_B) * joins_in, budget * toward_B
+    free = (same, other) if branch.endswith("1") else (other, same)
+    return evaluate(scenario, branch_policy(branch, intensity, *free))
+
+
+def four_branch_search(scenario: Scenario, points: int = 65) -> Result:
+    """Return the independent optimum by the search of Section V.
+
+    The paper leaves open how to search the outer intensity. Here a grid of ``points`` values
+    closes in on its best point four times.
+    """
+    instance("scenario", scenario, Scenario)
+    size = count("points", points, least=4)
+    found = []
+    for branch in BRANCHES:
+        limit = np.broadcast_to(branch_budgets(scenario, branch)[0], scenario.shape)
+        low, high = 0 * limit, limit
+        for _ in range(ZOOMS):
+            grid = np.linspace(low, high, size)
+            best = at_minimum(np.asarray(branch_optimum(scenario, branch, grid).value), grid)
+            step = (high - low) / (size - 1)
+            low, high = np.maximum(best - step, 0), np.minimum(best + step, limit)
+        found.append(branch_optimum(scenario, branch, best))
+    values = np.array([result.value for result in found])[..., None, None]
+    joints = np.array([result.policy.joint for result in found])
+    return evaluate(scenario, Policy(at_minimum(values, joints)))
