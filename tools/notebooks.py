@@ -10,7 +10,7 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 from pybtex.database import BibliographyData, parse_file
 
-from .pages import ROOT, notebook_pages, read_notebook
+from .pages import ROOT, notebook_pages, read_notebook, source_of
 
 DIRECTIVE = re.compile(r"^```\{(\w+)\} ?([^\n]*)\n((?::\w+: [^\n]*\n)*)(.*?)^```$", re.M | re.S)
 CITATION = re.compile(r"\{cite:t\}`(\w+)`")
@@ -34,6 +34,10 @@ def plain_notebook(page: str) -> str:
             cells.append(new_markdown_cell(plain_markdown(cell.source)))
         else:
             cells += _code_cells(cell)
+    order = notebook_pages()
+    for following in order[order.index(page) + 1 :][:1]:
+        title = next(line for line in source_of(following).splitlines() if line.startswith("# "))
+        cells.append(new_markdown_cell(f"Next: [{title[2:]}]({Path(following).name}.ipynb)"))
     first_code = next(i for i, cell in enumerate(cells) if cell.cell_type == "code")
     cells.insert(first_code, new_code_cell(_install_check(cells)))
     for number, cell in enumerate(cells):
@@ -79,6 +83,8 @@ def _directive(match: re.Match[str]) -> str:
         return "*The book's web pages have an interactive explorer here.*"
     if name not in ("result", "note"):
         raise ValueError(f"the directive {{{name}}} has no plain form; add one to {__name__}")
+    # JupyterLab would typeset the quote marks inside a formula of several lines.
+    body = re.sub(r"(\$\$?).+?\1", lambda math: " ".join(math[0].split()), body, flags=re.S)
     title = re.search(r"^:title: (.*)$", options, re.M)
     heading = (argument or name.title()) + (f" ({title[1]})" if title else "")
     return "\n".join(

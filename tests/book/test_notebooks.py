@@ -83,6 +83,9 @@ def test_a_downloaded_notebook_runs_on_the_wheel(
     texts = [cell.source for cell in notebook.cells if cell.cell_type == "markdown"]
     texts += [output.get("data", {}).get("text/markdown", "") for output in outputs]
     assert not re.findall(RAW_MYST, "\n".join(texts), re.M)
+    # JupyterLab shows a stray ">" in any formula that spans the lines of a block quote.
+    quoted = [line for text in texts for line in text.splitlines() if line.startswith(">")]
+    assert not [line for line in quoted if line.count("$") % 2 or line.count("$$") % 2]
 
 
 def test_a_notebook_says_how_to_install_mprlib(site, tmp_path, monkeypatch):
