@@ -75,11 +75,12 @@ def inequality(claim: sp.Rel, sign: Sign, certificate: Certificate, name: str) -
         return statement
     factors = [*certificate.factors, *certificate.denominators]
     used = dict.fromkeys(known for each in factors for term in each.terms for known in term.factors)
-    listed = ", ".join(f"${latex(s.quantity)} {_against_zero(s)}$" for s in used)
+    # The commas go inside the formulas, where no line can break before them.
+    listed = ",$ $".join(f"{latex(known.quantity)} {_against_zero(known)}" for known in used)
     evidence = _display(
         [r"\text{margin}"], ("=", [*_certificate(certificate), _against_zero(sign)])
     )
-    return f"{statement}\n\n{evidence}" + (f"\n\ngiven {listed}." if used else "")
+    return f"{statement}\n\n{evidence}" + (f"\n\ngiven ${listed}.$" if used else "")
 
 
 def _against_zero(sign: Sign) -> str:

@@ -134,7 +134,7 @@ def test_a_wrong_proposal_from_the_linear_program_proves_nothing(monkeypatch):
         (x**3 < 0, [x < 0], "(- x)^{3} > 0"),
         (6 * x + y >= 0, [2 * x >= 0, y >= 0], r"3\, (2 x)"),
         (x**2 * y**2 + positive >= 1, [x * y >= 1], "(x y - 1)^{2}"),
-        ((x**2 - 1) / (x - 1) > 0, [x >= 0, x < 1], "$1 - x > 0$"),
+        ((x**2 - 1) / (x - 1) > 0, [x >= 0, x < 1], "$1 - x > 0.$"),
         (x**2 + y >= 0, [x >= -1, y >= 0], "(x^{2})"),
         (x**2 - 2 * x * y + y**2 > -1, [sp.Ge((x - y) ** 2, 0, evaluate=False)], "((x - y)^{2})"),
         (x > 0, x >= 10**4, "10000 + (x - 10000)"),
