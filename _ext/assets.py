@@ -1,4 +1,4 @@
-"""Ship MathJax with the site, drop scripts that are not used, and label folded cells."""
+"""Ship MathJax with the site, drop scripts that are not used, and tidy the pages' markup."""
 
 import re
 import shutil
@@ -60,9 +60,21 @@ def label_folds(app: Sphinx, tree: nodes.document) -> None:
             cell["prompt_show"], cell["prompt_hide"] = f"Show {what}", f"Hide {what}"
 
 
+def bind_punctuation(app: Sphinx, tree: nodes.document) -> None:
+    """Browsers may break a line after a formula, which strands its full stop on the next."""
+    for formula in list(tree.findall(nodes.math)):
+        parent = formula.parent
+        index = parent.index(formula)
+        after = parent[index + 1] if index + 1 < len(parent) else None
+        if isinstance(after, nodes.Text) and after.startswith(tuple(".,;:?)")):
+            bound = nodes.inline("", "", formula, nodes.Text(after[0]), classes=["unbroken"])
+            parent[index : index + 2] = [bound, nodes.Text(after[1:])]
+
+
 def register(app: Sphinx) -> None:
     app.config.mathjax_path = "mathjax/tex-chtml.js"
     app.connect("builder-inited", copy_mathjax)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", mend_markup)
     app.connect("doctree-read", label_folds)
+    app.connect("doctree-read", bind_punctuation)
