@@ -26,8 +26,7 @@ def _links(names: Iterable[str]) -> str:
 def _results(ledger: Ledger) -> list[str]:
     lines = ["| Result | Statement | Rests on | Status |", "|---|---|---|---|"]
     for entry in ledger.entries.values():
-        prose = f" In prose: {'; '.join(entry.prose)}." if entry.prose else ""
-        status = f"**{entry.mark} {entry.status}**, in {entry.tally}.{prose}"
+        status = f"**{entry.mark} {entry.status}**, in {entry.tally}.{entry.prose_note}"
         cells = (_links([entry.result]), entry.statement, _links(entry.uses), status)
         lines.append(f"| {' | '.join(cells)} |")
     return lines
@@ -47,7 +46,9 @@ class LedgerPart(SphinxDirective):
     required_arguments = 1
 
     def run(self) -> list[nodes.Node]:
-        ledger, part = gather_ledger(self.env), self.arguments[0]
+        if "ledger" not in self.env.temp_data:  # once for all the parts of the page
+            self.env.temp_data["ledger"] = gather_ledger(self.env)
+        ledger, part = self.env.temp_data["ledger"], self.arguments[0]
         if part == "graph":
             addresses = {
                 name: f"{Path(entry.page).name}.html#{nodes.make_id(name)}"

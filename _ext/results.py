@@ -49,12 +49,10 @@ def add_status(app: Sphinx, tree: nodes.document, page: str) -> None:
             badge = nodes.reference(
                 "", f"{entry.mark} {entry.status}", internal=True, refuri=address
             )
-            notes = [f" In prose: {'; '.join(entry.prose)}."] if entry.prose else []
+            note = entry.prose_note
             if inherited and not entry.prose:
-                notes.append(f" It rests on a step in prose in {', '.join(inherited)}.")
-            box += nodes.paragraph(
-                "", "", badge, nodes.Text("." + "".join(notes)), classes=["status"]
-            )
+                note = f" It rests on a step in prose in {', '.join(inherited)}."
+            box += nodes.paragraph("", "", badge, nodes.Text(f".{note}"), classes=["status"])
 
 
 def register(app: Sphinx) -> None:

@@ -1,6 +1,5 @@
 """How time and memory grow with the size of a sweep."""
 
-from collections.abc import Callable
 from multiprocessing import get_context
 from statistics import median
 
@@ -9,9 +8,8 @@ import numpy as np
 import mprlib as mpr
 
 from .report import median_time, note, peak_memory, target
-from .scenarios import random_rows, scenario_of
+from .scenarios import Solver, random_rows, scenario_of
 
-Solver = Callable[[mpr.Scenario], mpr.Result]
 SIZES, PROCESSES = (10**5, 10**6), 7
 
 

@@ -1,10 +1,13 @@
 """Seeded random scenarios, as rows of 13 numbers."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 import mprlib as mpr
+
+Solver = Callable[[mpr.Scenario], mpr.Result]
 
 
 def random_rows(size: int, seed: int, slowest: float = 1e-3) -> Any:

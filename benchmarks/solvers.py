@@ -11,13 +11,12 @@ import mprlib as mpr
 
 from . import peers
 from .report import duration, median_time, note, target
-from .scenarios import random_rows, scenario_of
+from .scenarios import Solver, random_rows, scenario_of
 
 BATCH, LOCAL_RUNS, GLOBAL_RUNS, CONVEX_RUNS = 10**5, 2000, 200, 500
 ROUNDS = 10  # the solvers take turns, so that a busy machine slows them all alike
 MISS, BETTER = 1e-6, 1e-9  # relative
 
-Solver = Callable[[mpr.Scenario], mpr.Result]
 OURS: dict[str, Solver] = {
     "independent": mpr.solve_independent,
     "coordinated": mpr.solve_coordinated,

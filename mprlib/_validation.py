@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from collections.abc import Collection
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -109,6 +110,12 @@ def instance(name: str, value: Any, kind: type) -> None:
     """Raise TypeError unless ``value`` is a ``kind``."""
     if not isinstance(value, kind):
         raise TypeError(f"{name} must be a {kind.__name__}, not a {type(value).__name__}")
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> None:
+    """Raise ValueError unless ``value`` is among the choices."""
+    if value not in choices:
+        raise ValueError(f"{name} = {value!r} is not one of {tuple(choices)}")
 
 
 def common_shape(**parts: Any) -> tuple[int, ...]:

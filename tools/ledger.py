@@ -40,6 +40,11 @@ class Entry:
         return [step["label"] for step in self.steps if step["kind"] == "prose"]
 
     @property
+    def prose_note(self) -> str:
+        """The sentence that follows the status, with its leading space; empty if all is exact."""
+        return f" In prose: {'; '.join(self.prose)}." if self.prose else ""
+
+    @property
     def counts(self) -> Counter[str]:
         return Counter(step["kind"] for step in self.steps)
 
@@ -67,7 +72,7 @@ class Ledger:
 
     def __init__(self, notebooks: Mapping[str, NotebookNode]) -> None:
         self.entries: dict[str, Entry] = {}
-        self.observations: Counter[str] = Counter()
+        self.observations = 0
         self._misplaced: list[str] = []
         for page, notebook in notebooks.items():
             for result in stated_results(notebook.cells):
@@ -75,7 +80,7 @@ class Ledger:
                     self._misplaced.append(f"{result} is stated again in {page}")
             for step in attachments(notebook.cells, "mprlib_step"):
                 if step["kind"] == "observation":
-                    self.observations[page] += 1
+                    self.observations += 1
                 elif step["result"] in self.entries and self.entries[step["result"]].page == page:
                     self.entries[step["result"]].steps.append(step)
                 else:
@@ -122,7 +127,7 @@ class Ledger:
             f"{statuses[FULL]} fully machine-checked, {statuses[ALGEBRA]} with a step in prose, "
             f"{statuses[NUMERICAL]} numerical only. They take {steps['identity']} identities and "
             f"{steps['inequality']} inequalities. The chapters also hold {steps['numerical']} "
-            f"comparisons with mprlib and {self.observations.total()} numerical findings."
+            f"comparisons with mprlib and {self.observations} numerical findings."
         )
 
 

@@ -3,6 +3,7 @@
 import re
 import textwrap
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 
 import nbformat
@@ -34,8 +35,7 @@ def plain_notebook(page: str) -> str:
             cells.append(new_markdown_cell(plain_markdown(cell.source)))
         else:
             cells += _code_cells(cell)
-    order = notebook_pages()
-    for following in order[order.index(page) + 1 :][:1]:
+    if following := dict(pairwise(notebook_pages())).get(page):
         title = next(line for line in source_of(following).splitlines() if line.startswith("# "))
         cells.append(new_markdown_cell(f"Next: [{title[2:]}]({Path(following).name}.ipynb)"))
     first_code = next(i for i, cell in enumerate(cells) if cell.cell_type == "code")
@@ -108,10 +108,6 @@ def _citation(match: re.Match[str]) -> str:
 def _link(match: re.Match[str]) -> str:
     """Point at the neighbouring notebook; a link to anything else keeps only its text."""
     text, name = match[1], Path(match[2]).stem
-    is_notebook = match[2].endswith(".md") and name in _notebook_names()
+    notebooks = {Path(page).name for page in notebook_pages()}
+    is_notebook = match[2].endswith(".md") and name in notebooks
     return f"[{text}]({name}.ipynb)" if is_notebook else text
-
-
-@cache
-def _notebook_names() -> set[str]:
-    return {Path(page).name for page in notebook_pages()}

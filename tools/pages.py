@@ -2,6 +2,7 @@
 
 import tomllib
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -31,21 +32,22 @@ def all_pages() -> list[str]:
     return [contents["root"], *listed]
 
 
-def notebook_pages() -> list[str]:
+@cache
+def notebook_pages() -> tuple[str, ...]:
     """Return the pages that have code to run, in reading order."""
-    return [page for page in all_pages() if is_myst_markdown_notebook(source_of(page))]
+    return tuple(page for page in all_pages() if is_myst_markdown_notebook(source_of(page)))
 
 
 def read_notebook(page: str) -> NotebookNode:
     return read_myst_markdown_notebook(source_of(page))
 
 
-def execute(notebook: NotebookNode, folder: Path = ROOT / "chapters", **kernel: Any) -> None:
+def execute(notebook: NotebookNode, folder: Path = ROOT / "chapters") -> None:
     """Run a notebook in a fresh kernel, filling in its outputs; raise at the first error."""
     client = NotebookClient(
         notebook, timeout=CELL_TIMEOUT, resources={"metadata": {"path": folder}}
     )
-    client.execute(**kernel)
+    client.execute()
 
 
 def attachments(cells: list[NotebookNode], key: str) -> Iterator[Any]:

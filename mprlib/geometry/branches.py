@@ -13,6 +13,7 @@ from .._validation import (
     common_shape,
     frozen,
     instance,
+    one_of,
     probability,
     require,
 )
@@ -58,8 +59,7 @@ def branch_policy(branch: str, intensity: Any, free1: Any, free2: Any) -> Policy
 def branch_budgets(scenario: Scenario, branch: str) -> tuple[Real, Real]:
     """Return the budget of the sensor that keeps to one source, then that of the free sensor."""
     instance("scenario", scenario, Scenario)
-    if branch not in BRANCHES:
-        raise ValueError(f"branch = {branch!r} is not one of {BRANCHES}")
+    one_of("branch", branch, BRANCHES)
     one, two = scenario.budgets
     return (one, two) if branch.startswith("p") else (two, one)
 

@@ -9,6 +9,7 @@ from .._frontiers import POLICY_CLASSES
 from .._validation import (
     Array,
     instance,
+    one_of,
 )
 from ..scenario import Scenario, require_single
 
@@ -20,8 +21,7 @@ def segments(scenario: Scenario, policy_class: str = "independent") -> Array:
     The shape is (..., segment, end, 2), and the first end has the larger q1.
     """
     instance("scenario", scenario, Scenario)
-    if policy_class not in POLICY_CLASSES:
-        raise ValueError(f"policy_class = {policy_class!r} is not one of {tuple(POLICY_CLASSES)}")
+    one_of("policy_class", policy_class, POLICY_CLASSES)
     found = POLICY_CLASSES[policy_class].segments(scenario._link, ARRAYS)
     flat = stack(*(rate for segment in found for end in segment for rate in (end.q1, end.q2)))
     flat = np.broadcast_to(flat, (*scenario.shape, 4 * len(found)))

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from .._validation import one_of
 from ..runs import Run
 from ..scenario import Scenario, require_single
 from ..solvers import compare
@@ -45,8 +46,7 @@ def budget_curves(scenario: Scenario, ax: Axes | None = None) -> Axes:
 
 def simulated_points(budget: ArrayLike, run: Run, policy_class: str, ax: Axes) -> Axes:
     """Add runs at these budgets to a panel of Fig. 6, as points with 95% intervals."""
-    if policy_class not in CLASS_STYLES:
-        raise ValueError(f"policy_class = {policy_class!r} is not one of {tuple(CLASS_STYLES)}")
+    one_of("policy_class", policy_class, CLASS_STYLES)
     style = CLASS_STYLES[policy_class]
     bars: dict[str, Any] = {"ecolor": INK, "elinewidth": 0.9, "capsize": 2.5, "zorder": 8}
     marks: dict[str, Any] = {"fmt": "o", "ms": 3.5, "color": style["color"], "mec": INK, "mew": 0.5}
