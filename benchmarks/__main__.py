@@ -7,7 +7,18 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-PARTS = ("solvers", "costs", "accuracy", "scaling", "records", "simulation", "book")
+PARTS = (
+    "solvers",
+    "costs",
+    "accuracy",
+    "scaling",
+    "records",
+    "networks",
+    "simulation",
+    "state_aware",
+    "rules",
+    "book",
+)
 
 parser = argparse.ArgumentParser(prog="make bench", description=__doc__)
 parser.add_argument("part", nargs="?", choices=PARTS, help="one part; all by default")

@@ -44,7 +44,6 @@ def make(folder: Path, *arguments: str) -> float:
 def scratch_copy() -> Iterator[Path]:
     """Yield a folder with the files as they are now."""
     with tempfile.TemporaryDirectory() as scratch:
-        git("clone", "--quiet", "--no-checkout", ".", scratch)  # some tests read the history
         listed = git("ls-files", "-z", "--cached", "--others", "--exclude-standard")
         for name in listed.decode().split("\0"):
             if (ROOT / name).is_file():

@@ -4,12 +4,14 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 import mprlib as mpr
 
 from .report import duration, median_time, note, peak_memory, target
 
 SIZES, ROUNDS = (10**5, 10**6, 10**7), 5
+WORDS = ["idle", "low", "mid", "high", "fault"]
 PRIME = 10_000_019  # the worst kind of length for a Fourier transform
 
 
@@ -20,17 +22,52 @@ def spells(slots: int, states: int) -> Any:
     return np.repeat(rng.integers(1, states, slots).cumsum() % states, lengths)[:slots]
 
 
+def fit(record: Any) -> mpr.StationarySource:
+    states = WORDS if record.dtype == object else None
+    return mpr.StationarySource.from_record(record, states=states)
+
+
 def fit_and_solve(record: Any) -> mpr.Result:
     table = mpr.paper_scenario()
-    sources = (mpr.StationarySource.from_record(record), table.sources[1])
+    sources = (fit(record), table.sources[1])
     return mpr.solve_independent(table.replace(sources=sources))
 
 
+def fit_with_pandas(log: pd.Series, hold: bool) -> tuple[float, float]:
+    """Return α and β as plain pandas finds them, with no check of the stamps or the labels."""
+    log = log.set_axis(pd.to_datetime(log.index, format="ISO8601").round("min"))
+    states = log.asfreq("min", method="ffill" if hold else None)
+    then_one = states.groupby(states.shift()).mean()
+    return then_one[0], 1 - then_one[1]
+
+
+def reading() -> None:
+    stamps = pd.date_range("2024", periods=10**6, freq="min")
+    whole = pd.Series(spells(10**6, 2), stamps)
+    lossy = whole[np.random.default_rng(1).random(10**6) > 0.05]
+    logs = {
+        "5% of the rows lost": (lossy, False),
+        "stamps as text": (lossy.set_axis(lossy.index.astype(str)), False),
+        "a log of changes": (whole[whole.diff() != 0], True),
+    }
+    for name, (log, hold) in logs.items():
+        calls = (
+            partial(mpr.Source.fit, log, slot="1min", hold=hold),
+            partial(fit_with_pandas, log, hold),
+        )
+        fitted, expected = calls[0](), calls[1]()
+        assert np.allclose(np.array([fitted.alpha, fitted.beta]), expected)
+        times = [[median_time(call, repeats=1) for call in calls] for _ in range(ROUNDS)]
+        ours, theirs = np.median(times, axis=0)
+        note(f"Source.fit on 1e6 slots, {name}", f"{duration(ours)}; pandas {duration(theirs)}")
+
+
 def run() -> list[bool]:
+    reading()
     met = []
     binary = spells(10**6, 2).astype(float)
     gapped = np.where(np.random.default_rng(1).random(10**6) < 0.2, np.nan, binary)
-    words = np.array(["idle", "low", "mid", "high", "fault"], object)[spells(10**6, 5)]
+    words = np.array(WORDS, object)[spells(10**6, 5)]
     for name, record in (("two states", binary), ("20% gaps", gapped), ("five words", words)):
         calls = (partial(fit_and_solve, record), partial(np.fft.rfft, binary))
         times = [[median_time(call, repeats=1) for call in calls] for _ in range(ROUNDS)]
@@ -55,7 +92,7 @@ def run() -> list[bool]:
 
     records = (binary, words)
     perfect = mpr.Scenario(
-        [mpr.StationarySource.from_record(each) for each in records],
+        list(map(fit, records)),
         mpr.Channel(1, 1, 1, 1),
         (1, 1),
     )

@@ -4,11 +4,18 @@ import timeit
 import tracemalloc
 from collections.abc import Callable
 from statistics import median
+from time import process_time
+from typing import Any
 
 
 def median_time(call: Callable[[], object], repeats: int = 7) -> float:
     """Return the median of several times, in seconds."""
     return median(timeit.repeat(call, number=1, repeat=repeats))
+
+
+def timed(call: Callable[[], Any]) -> tuple[Any, float]:
+    start = process_time()
+    return call(), process_time() - start
 
 
 def duration(seconds: float) -> str:

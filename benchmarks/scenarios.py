@@ -33,6 +33,11 @@ def random_rows(size: int, seed: int, slowest: float = 1e-3) -> Any:
     return np.array([*columns, *solo, a, b, rng.uniform(least, most), *budgets]).T
 
 
+def birth_death(states: int, up: float, down: float) -> Any:
+    moves = np.diag([up] * (states - 1), 1) + np.diag([down] * (states - 1), -1)
+    return moves + np.diag(1 - moves.sum(axis=1))
+
+
 def scenario_of(columns: Any) -> mpr.Scenario:
     """Return the scenario for 13 numbers, or the sweep for 13 arrays."""
     return Parameters._make(columns).scenario()

@@ -8,7 +8,7 @@ of Markov Sources over MPR Channels". Every parameter may be an array, and array
 0.1793
 """
 
-from ._moved import old_attributes as _old_attributes
+from . import _stored  # noqa: F401  (for pickles)
 from ._validation import DataWarning
 from .measured.stationary import StationarySource
 from .model._cost import CostCurve
@@ -17,8 +17,10 @@ from .model.evaluation import Result, evaluate, update_rates
 from .model.policy import Policy
 from .model.scenario import Scenario, paper_scenario
 from .model.source import Source
+from .records import Recording, read_record
+from .simulator._replay import replay
 from .simulator.runs import Run, SamplePath, ShortRunWarning
-from .simulator.simulation import replay, simulate
+from .simulator.simulation import simulate
 from .solving.geometry import BranchPoints, Envelope, branch_points, envelope, frontier, segments
 from .solving.reference import (
     EdgeSearch,
@@ -37,8 +39,6 @@ from .solving.solvers import (
     uniform_baseline,
 )
 
-__getattr__ = _old_attributes(__name__)
-
 __all__ = [
     "BranchPoints",
     "Channel",
@@ -47,6 +47,7 @@ __all__ = [
     "EdgeSearch",
     "Envelope",
     "Policy",
+    "Recording",
     "Result",
     "Run",
     "SamplePath",
@@ -65,6 +66,7 @@ __all__ = [
     "frontier",
     "paper_scenario",
     "pareto_edge_search",
+    "read_record",
     "replay",
     "segment_theta",
     "segments",

@@ -13,11 +13,12 @@ class Record:
     """Base of the frozen types. Each subclass is a dataclass whose fields may hold arrays."""
 
     _digits = 6  # in print
+    _own_init = False  # whether the class or a parent validates its arguments
     _printed: ClassVar[tuple[str, ...] | None] = None  # the attributes to print, if not the fields
 
     def __init_subclass__(cls) -> None:
-        validates_itself = cls.__init__ is not object.__init__
-        dataclasses.dataclass(frozen=True, eq=False, repr=False, init=not validates_itself)(cls)
+        cls._own_init = cls._own_init or "__init__" in vars(cls)
+        dataclasses.dataclass(frozen=True, eq=False, repr=False, init=not cls._own_init)(cls)
 
     def replace(self, **changes: Any) -> Self:
         """Return a copy with some fields changed, validated as a new object is."""

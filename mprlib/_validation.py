@@ -2,8 +2,6 @@
 
 import math
 import numbers
-import sys
-import warnings
 from collections.abc import Collection
 from decimal import Decimal
 from typing import Any, TypeAlias
@@ -24,15 +22,18 @@ PRINTED = 1e-5  # relative: the rounding of a few numbers that were printed with
 
 
 class DataWarning(UserWarning):
-    """An argument was accepted, but its time stamps or labels suggest that it means otherwise."""
+    """A record has so many gaps that a replay on it cannot be compared with a prediction.
 
-
-def warn(message: str) -> None:
-    """Issue a DataWarning that points at the caller's own line."""
-    frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("mprlib."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, DataWarning, stacklevel=level)
+    Examples
+    --------
+    >>> import warnings
+    >>> from mprlib import Policy, paper_scenario, replay
+    >>> records = [[0, 1, None, None, None] * 100] * 2
+    >>> with warnings.catch_warnings(action="error", category=DataWarning):
+    ...     replay(paper_scenario(), Policy.independent(0.5, 0, 0, 0.5), records, hold=False)
+    Traceback (most recent call last):
+    mprlib._validation.DataWarning: sequences[0] is 60% gaps, ...
+    """
 
 
 def frozen(value: Any) -> Any:
@@ -56,6 +57,8 @@ def _is_masked(value: Any) -> bool:
 def _copy_as_real(name: str, value: Any) -> Real:
     if type(value) is float:
         return value
+    if isinstance(value, range):  # like a broadcast view, it takes memory only when it is copied
+        enforce_sweep((len(value),))
     if _is_masked(value):
         raise ValueError(f"{name} has masked entries; every entry needs a value")
     try:
@@ -181,7 +184,10 @@ def pair(name: str, value: Any) -> tuple[Any, Any]:
     if getattr(value, "ndim", 0) == 1 and hasattr(value := as_pandas(value), "iloc"):
         one, two = map(str, value.index)
         if one[:-1] == two[:-1] and one > two:  # such as "sensor 2" before "sensor 1"
-            warn(f"{name} is read by position, but its label {one!r} comes before {two!r}")
+            raise ValueError(
+                f"{name} is read by position, but its label {one!r} comes before {two!r}. Use "
+                ".sort_index(), or .to_numpy() if the order is right"
+            )
     return tuple(value)
 
 
@@ -197,21 +203,39 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> None:
         raise ValueError(f"{name} = {value!r} is not one of {tuple(choices)}")
 
 
+def aligned(*parts: Any) -> list[Any]:
+    """Return the parts, with each pandas object in the order of the first that has its labels."""
+    labelled = [part for part in parts if hasattr(part, "iloc")]
+    return [
+        part.reindex_like(first)
+        if (first := next((x for x in labelled if _reordered(part, x)), None)) is not None
+        else part
+        for part in parts
+    ]
+
+
+def _reordered(part: Any, other: Any) -> bool:
+    if not hasattr(part, "iloc") or part.shape != other.shape:
+        return False
+    axes = zip(part.axes, other.axes, strict=True)
+    return all(one.is_unique and two.is_unique and one.isin(two).all() for one, two in axes)
+
+
 def common_labels(**parts: Any) -> list[Any]:
-    """Return the labels of the parts, from the last axis back, and warn if they differ."""
+    """Return the labels of the parts, from the last axis back, and refuse any that differ."""
     found: dict[int, tuple[str, Any]] = {}
     for name, part in parts.items():
         axes = _axes(part)
         for axis, labels in enumerate(axes):
             other, expected = found.setdefault(axis, (name, labels))
             if len(labels) == len(expected) > 1 and not _equal_labels(labels, expected):
-                warn(
-                    f"{other} and {name} have different pandas labels or xarray dimensions, but "
-                    "are paired by position. Align or broadcast them first, or pass .to_numpy()"
+                raise ValueError(
+                    f"{other} and {name} have different pandas labels or xarray dimensions. Align "
+                    "or broadcast them first, or pass .to_numpy() to pair them by position"
                 )
         one_column = len(axes) == 2 and len(axes[0]) == 1
         if one_column and any(_same_rows(part, other) for other in parts.values()):
-            warn(f"{name} is a table, so it is crossed with the Series beside it; pick its column")
+            raise ValueError(f"{name} is a table beside a Series of the same rows; pick its column")
     return [labels for _, labels in found.values()]
 
 

@@ -1,11 +1,12 @@
 import gc
 import shutil
+from collections import Counter
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
-from tests.sampling import EVERYTHING, sort_out
+from tests.sampling import sort_out
 
 ROOT = Path(__file__).resolve().parents[1]
 gc.set_threshold(50_000)  # SymPy makes many small objects, and few cycles
@@ -34,10 +35,11 @@ def pytest_itemcollected(item):
 
 
 def pytest_terminal_summary(terminalreporter):
-    if not EVERYTHING:
-        terminalreporter.write_line(
-            "The exhaustive suites were at most sampled: `make test EVERYTHING=1` runs them whole."
-        )
+    skipped = terminalreporter.stats.get("skipped", [])
+    reasons = Counter(report.longrepr[2].removeprefix("Skipped: ") for report in skipped)
+    if reasons:
+        counted = (f"{count} ({reason})" for reason, count in reasons.most_common())
+        terminalreporter.write_line(f"Skipped: {', '.join(counted)}")
 
 
 @pytest.fixture(scope="session")

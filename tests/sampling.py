@@ -10,7 +10,7 @@ import os
 import pytest
 
 EVERYTHING = os.environ.get("EVERYTHING", "") not in ("", "0")
-SLOW_FIXTURES = {"site", "browser", "checkout", "release"}
+SLOW_FIXTURES = {"site", "browser", "checkout"}
 
 
 def sampled(cases, *sample):

@@ -1,20 +1,28 @@
 """A network played slot by slot, on its own channel."""
 
-import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._validation import count, frozen, instance
-from ..limits import enforce
-from ..simulator._slots import move, track
-from ..simulator.runs import BATCHES, LEAST_EVENTS, Run, ShortRunWarning, Tally
-from ..simulator.simulation import CHUNK, Seed, _generator
-from ._network import Network
+from .._validation import Array, instance
+from ..model.scenario import first_estimates
+from ..simulator._parts import memoryless_parts
+from ..simulator.runs import Run
+from ..simulator.simulation import Seed, generator, play_all
+from ._network import Network, carriers
 
 
 def simulate_network(
-    network: Network, policy: ArrayLike, slots: int = 10**6, seed: Seed = None
+    network: Network,
+    policy: ArrayLike,
+    slots: int = 10**6,
+    seed: Seed = None,
+    *,
+    first_estimate: Sequence[int] | None = None,
+    path: int = 0,
+    progress: bool | None = None,
 ) -> Run:
     """Play a policy as :func:`~mprlib.simulate` does, and return a Run with M sources.
 
@@ -25,37 +33,52 @@ def simulate_network(
     policy
         As for :meth:`Network.rates`.
     slots
-        The length of the run, at least 32.
+        The length of the run.
     seed
         An integer or a NumPy Generator, for a run that can be repeated.
+    first_estimate
+        The receiver's estimate of each source before the first slot; by default, old reports.
+    path
+        How many slots, from the start, to keep in ``Run.path``.
+    progress
+        Whether to show a progress bar. By default it appears after ten seconds.
+
+    Examples
+    --------
+    >>> from mprlib import Source
+    >>> network = Network([Source(0.1, 0.2)], budgets=[1] * 3, channel=lambda sent: 0.5)
+    >>> run = simulate_network(network, [[1], [1], [0]], seed=0)  # two of three always send
+    >>> run.rates.round(2), run.usage
+    (array([0.75]), array([1., 1., 0.]))
     """
     instance("network", network, Network)
-    enforce("PLAYED", slots := count("slots", slots, least=BATCHES), "slots", "Use fewer")
-    joint, rng, sources = network._joint(policy), _generator(seed), network.sources
-    # As in the channel's table, a set of sensors is a binary number: here, those with each source.
-    carriers = (2 ** np.arange(len(network.budgets)) @ network._pure()).astype(int)
-    table, tallies = vars(network)["_table"], [Tally(BATCHES) for _ in sources]
-    last = [(rng.random() < s.alpha / (s.alpha + s.beta), False) for s in sources]
-    for batch in range(BATCHES):
-        for left in range((slots + batch) // BATCHES, 0, -CHUNK):
-            sent = carriers[rng.choice(len(joint), size := min(left, CHUNK), p=joint)]
-            # Row k of the table fills [k, k + 1) of its running sum.
-            decoded = table.cumsum().searchsorted(sent.sum(axis=1) + rng.random(size)) % len(table)
-            for i, source in enumerate(sources):
-                states = move(source.alpha, source.beta, rng.random(size), last[i][0])
-                estimates = track(states, updates := (sent[:, i] & decoded) > 0, last[i][1])
-                tallies[i].add(batch, 0, states, estimates, updates)
-                last[i] = states[-1], estimates[-1]
+    chains, sizes = [source._chain for source in network.sources], [2] * len(network.sources)
+    first = first_estimates(first_estimate, sizes)
+    parts = memoryless_parts(chains, _Access(network, policy), first, generator(seed))
+    return play_all((), sizes, [(network.sources, parts)], slots, path, progress)
 
-    visits = np.stack([tally.visits[:, 0] for tally in tallies], axis=1)
-    frequencies, weights = visits.sum(axis=0) / slots, [source.weight for source in sources]
-    errors, rates = frequencies[:, 1:3].sum(axis=1), [tally.updates[0] / slots for tally in tallies]
-    means = (visits[..., 1:3].sum(axis=-1) / visits.sum(axis=-1)) @ weights
-    value, stderr = float(errors @ weights), float(means.std(ddof=1) / BATCHES**0.5)
-    for tally, q in zip(tallies, network.rates(policy), strict=True):
-        events = min(tally.estimate_changes[0], tally.error_changes[0]) if q else np.inf
-        if events < LEAST_EVENTS and q < 1 - 1e-12:
-            stderr = np.inf
-            warnings.warn("too few slots to judge the run: its stderr is inf", ShortRunWarning, 2)
-            break
-    return Run(value, stderr, frozen(errors), frozen(rates), frozen(frequencies), BATCHES, None)
+
+class _Access(NamedTuple):
+    network: Network
+    policy: ArrayLike
+
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Any, Any]:
+        actions, table = self._draw_actions(rng, size), self.network._decoding
+        # As in the channel's table, a set of sensors is a binary number.
+        sent = carriers(actions, len(self.network.sources))
+        senders = sent.sum(axis=1)
+        # Row k of the table fills [k, k + 1) of its running sum.
+        decoded = table.cumsum().searchsorted(senders + rng.random(size)) % len(table)
+        return sent.T & decoded > 0, actions.T > 0
+
+    def _draw_actions(self, rng: np.random.Generator, size: int) -> Any:
+        """Return what each sensor sends, with a row for each slot."""
+        policy = self.network._checked(self.policy)
+        if policy.shape == self.network._size:
+            passed = rng.random((size, len(policy), 1)) >= policy.cumsum(axis=1)
+            return (passed.sum(axis=-1) + 1) % (policy.shape[1] + 1)  # past every source is silence
+        used = np.argwhere(policy)
+        return rng.choice(used, size, p=policy[*used.T])
+
+    def every_outcome(self) -> list[Array]:
+        return [np.array([q > 0, q > 1 - 1e-12]) for q in self.network.rates(self.policy)]

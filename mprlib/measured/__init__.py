@@ -1,1 +1,1 @@
-"""Records, time stamps, and sources that are not two-state chains."""
+"""Sources that are not two-state chains: from a record, or from a transition matrix."""

@@ -1,6 +1,6 @@
 """A source known by its transition matrix. Nothing is subtracted, so slow chains keep digits."""
 
-from difflib import SequenceMatcher
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +8,6 @@ import numpy as np
 from .._record import Record
 from .._validation import PRINTED, Array, as_pandas, frozen, probability
 from ..limits import enforce
-from ._states import plainly
 
 LONGEST = 1e100  # slots to reach a state; at a rate far below its inverse, a chain is stationary
 DIVIDE = "if no entry is mistyped or missing, divide each row by its sum"
@@ -19,6 +18,11 @@ class Chain(Record):
     shares: Array  # the stationary distribution
     horizon: float
     _printed = ()
+
+    @property
+    def labels(self) -> tuple[Any, ...]:
+        """The labels of the rows. They are no field, since the curve does not depend on them."""
+        return vars(self).get("_states", tuple(range(len(self.matrix))))
 
     @classmethod
     def of(cls, given: Any) -> "Chain":
@@ -51,7 +55,9 @@ class Chain(Record):
         if not waits.max() < LONGEST:
             raise ValueError(f"matrix is all but reducible: it mixes in over {LONGEST:g} slots")
         # No mode of the chain outlasts four times the longest wait for one state.
-        return cls(frozen(matrix), frozen(shares), 4 * float(waits.max()))
+        chain = cls(frozen(matrix), frozen(shares), 4 * float(waits.max()))
+        vars(chain)["_states"] = tuple(names)
+        return chain
 
     def _moved(self, steps: Array) -> Array:
         """Return the chance of ending in another state, for matrices of transitions."""
@@ -101,24 +107,31 @@ def _square(given: Any) -> tuple[Array, list[Any]]:
 
 
 def _column_order(rows: list[Any], columns: list[Any]) -> list[int]:
-    """Match the columns with the rows. They stay in order only if no label speaks against it."""
-    for spell in (lambda label: label, plainly):  # 1 matches 1.0 as it is, and " 1" as text
+    """Match equal labels. Others stay in order, unless their words speak against it."""
+    for spell in (lambda label: label, _plainly):  # 1 matches 1.0 as it is, and " 1" as text
         places = {spell(label): place for place, label in enumerate(columns)}
         if len(places) == len(rows) and set(map(spell, rows)) == set(places):
             return [places[spell(label)] for label in rows]
     in_order = list(range(len(rows)))
-    plain = list(map(plainly, columns))
-    like = [[SequenceMatcher(None, plainly(row), each).ratio() for each in plain] for row in rows]
-    best, crossed = np.argmax(like, axis=1), np.diagonal(like) < np.max(like, axis=1)
-    # A side that is numbered from 0 may have no labels, unless each of its numbers finds a match.
-    if crossed.any() and (in_order not in (rows, columns) or sorted(best) == in_order):
+    down, across = (
+        [set(re.findall(r"[^\W_]+", _plainly(x))) for x in side] for side in (rows, columns)
+    )
+    shared = np.array([[len(row & column) for column in across] for row in down])
+    crossed = np.diagonal(shared) < shared.max(axis=1)
+    # A side that is numbered from 0 may have no labels, unless each number is on the other too.
+    if crossed.any() and (in_order not in (rows, columns) or shared.any(axis=1).all()):
         at = crossed.argmax()
         raise ValueError(
             f"matrix has the row {rows[at]!r} in the place of the column {columns[at]!r}, and not "
-            f"of {columns[best[at]]!r}. Give each state one label on both sides, or pass "
-            ".to_numpy() if the order is right"
+            f"of {columns[shared[at].argmax()]!r}. Give each state one label on both sides, or "
+            "pass .to_numpy() if the order is right"
         )
     return in_order
+
+
+def _plainly(label: Any) -> str:
+    """Spell a label without the case, the spaces and the quotes that files vary in."""
+    return " ".join(str(label).casefold().split()).strip("'\"")
 
 
 def _visits(moves: Array, exits: Array) -> Array:

@@ -8,40 +8,51 @@ from typing import Any
 import numpy as np
 
 from .._record import Record
-from .._validation import Array, frozen, warn
+from .._validation import Array, frozen
 from ..limits import enforce, with_progress
-from ._states import GAP, Codes
-from .recordings import SHORTER, Recording
+from ..records import GAP, SHORTER, Codes, Recording
 
 FORGOTTEN = 45  # an age above 45 / q has a probability below 1e-19
-SCARCE = 0.05  # the rate of updates down to which a record should support its curve
+DOUBT = 0.1  # the share of an error that may rest on lags which no run shows
 
 
 class Lags(Record):
-    """d_1 to d_n. After these, d_k is ``limit``, or the table repeats if that is None."""
+    """d_1 to d_n. After these, d_k is ``limit``, or the table repeats if that is None.
+
+    At rates below ``least_rate``, the error depends too much on ``limit`` to be trusted.
+    """
 
     table: Array
     limit: float | None
     states: int
     readings: int
+    least_rate: float = 0.0
     _printed = ()
 
+    @property
+    def labels(self) -> tuple[Any, ...]:
+        """The labels of the states. They are no field, since the curve does not depend on them."""
+        return vars(self).get("_states", ())
+
     @classmethod
-    def of(cls, name: str, record: Recording) -> "Lags":
-        record.steps(name)
-        visits = sum(np.bincount(run + 1, minlength=len(record.labels) + 1) for run in record.runs)
+    def of(cls, record: Recording) -> "Lags":
+        name = record.name
+        record._require_a_step()
+        visits = sum(np.bincount(run + 1, minlength=len(record.states) + 1) for run in record.runs)
         visits = np.asarray(visits)[1:]
         states, readings = int(np.count_nonzero(visits)), int(visits.sum())
         if states < 2:
-            label = record.labels[visits.argmax()]
+            label = record.states[visits.argmax()]
             raise ValueError(f"{name} is always {label!r}, so there is nothing to track")
-        work = states * sum(map(len, record.runs))
+        work = states * record.slots
         enforce("STATE_SLOTS", work, f"the states of {name} times its slots", SHORTER)
-        record.warn_of_gaps(name)
 
         # A circle is a stationary process. Many short circles would add a false step to each.
         circular = len(record.runs) == 1
         pairs, differ = _count_pairs(record.runs, np.flatnonzero(visits), circular)
+        if not circular:  # gaps at the ends of the longest run leave its last lags unseen
+            shown = np.flatnonzero(pairs)[-1] + 1
+            pairs, differ = pairs[:shown], differ[:shown]
         differ /= np.maximum(pairs, 1)
         well_seen = np.flatnonzero(pairs >= min(pairs[1], readings / 10))
         unrelated = float(visits @ (1 - visits / readings) / readings)
@@ -52,23 +63,45 @@ class Lags(Record):
                 guess[ends[at] : ends[at + 1]] = unrelated
             np.copyto(differ, guess, where=pairs == 0)
         if circular:
-            return cls(frozen(np.roll(differ, -1)), None, states, readings)
-
-        lags, last = cls(frozen(differ[1:]), unrelated, states, readings), well_seen[-1]
-        doubt = (1 - SCARCE) ** last * abs(unrelated - differ[last])
-        if doubt > 0.1 * lags.error_per_miss(np.array([SCARCE]))[0]:
-            warn(
-                f"{name} has runs too short to support a prediction for rare updates. They show "
-                f"lags up to {last}, where states differ {differ[last]:.0%} of the time, and "
-                f"unrelated ones {unrelated:.0%}. Use longer runs, or Source.fit for a Markov chain"
-            )
+            lags = cls(frozen(np.roll(differ, -1)), None, states, readings)
+        else:
+            lags = cls(frozen(differ[1:]), unrelated, states, readings)._cut_short(well_seen[-1])
+        vars(lags)["_states"] = record.states
         return lags
+
+    def _cut_short(self, last: int) -> "Lags":
+        """Allow for runs that end before their states are unrelated; ``last`` is well seen.
+
+        The later d_k then lie between the last ones and ``limit``. The lower value is kept, so that
+        a solver is never pushed away from a low rate that may be best, and is refused there.
+        """
+        assert self.limit is not None
+        level = float(self.table[2 * last // 3 : last].mean())  # a mean evens out noise and cycles
+        noise = 2 / math.sqrt(1 + self.table[0] * self.readings)  # by the number of changes
+        if level >= (1 - np.clip(noise, DOUBT, 0.5)) * self.limit:
+            return self
+        lags = self.replace(table=frozen(self.table[:last]), limit=level)
+        rates = np.geomspace(0.01 / last, 0.99, 200)
+        unseen = (1 - rates) ** last * (self.limit - level)
+        doubtful = np.flatnonzero(unseen > DOUBT / 2 * lags.error_per_miss(rates))
+        return lags.replace(least_rate=float(np.append(rates, 1)[doubtful[-1] + 1]))
 
     @property
     def horizon(self) -> float:
         return len(self.table)
 
+    @property
+    def shortfall(self) -> str:
+        return (
+            f"its runs show lags up to {len(self.table):,}, and the source has not forgotten its "
+            "state by then. Use longer runs, or Source.fit if it is a Markov chain"
+        )
+
     def disagreement(self, lags: Any) -> Array:
+        if self.least_rate and np.any(lags > len(self.table)):
+            raise ValueError(
+                f"the lag {np.max(lags):,} is too long for this record: {self.shortfall}"
+            )
         found = self.table[(lags - 1) % len(self.table)]
         if self.limit is not None:
             found = np.where(lags > len(self.table), self.limit, found)
@@ -89,10 +122,14 @@ class Lags(Record):
         return head + self.limit * np.exp(len(self.table) * decay)
 
     def __repr__(self) -> str:
-        return f"<a record of {self.readings} readings in {self.states} states>"
+        few = 0 < len(self.labels) <= 8
+        states = (
+            f"the states {', '.join(map(repr, self.labels))}" if few else f"{self.states} states"
+        )
+        return f"<a record of {self.readings} readings in {states}>"
 
 
-def _count_pairs(runs: list[Codes], states: Any, circular: bool) -> tuple[Array, Array]:
+def _count_pairs(runs: tuple[Codes, ...], states: Any, circular: bool) -> tuple[Array, Array]:
     """Return, for each lag, the number of known pairs and the number of unequal ones."""
     pairs, equal = (np.zeros(max(map(len, runs))) for _ in range(2))
     for run in with_progress([run for run in runs if len(run)], "runs"):

@@ -14,13 +14,17 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._finite_chain import FiniteChain
 from .._record import Record
 from .._validation import Real, common_labels, finite, frozen, positive, probability, require
-from ..model.source import Source
+from ..records import read_record
 from ._chain import Chain
 from ._curve import Octaves, StationaryCurve
 from ._lags import Lags
-from .recordings import read_recording
+
+TWO_STATE = (
+    "alpha beta correlation fit transition stationary rte_slope rte_curvature cae with_costs"
+)
 
 
 class StationarySource(Record):
@@ -36,7 +40,8 @@ class StationarySource(Record):
 
     Examples
     --------
-    >>> cycle = StationarySource.from_record(["red", "green", "amber"] * 100)
+    >>> colours = ["red", "green", "amber"]
+    >>> cycle = StationarySource.from_record(colours * 100, states=colours)
     >>> cycle.disagreement([0, 1, 2, 3])
     array([0., 1., 1., 0.])
     >>> round(cycle.rte(0.5), 6)
@@ -59,27 +64,38 @@ class StationarySource(Record):
 
     @classmethod
     def from_record(
-        cls, record: Any, weight: ArrayLike = 1.0, *, slot: Any = None, hold: bool = False
+        cls,
+        record: Any,
+        weight: ArrayLike = 1.0,
+        *,
+        slot: Any = None,
+        hold: bool | None = None,
+        states: Any = None,
     ) -> Self:
         """Return the source that a record describes, with no Markov assumption (Proposition E).
 
-        A :class:`DataWarning` says if gaps or short runs leave too little to support a prediction.
+        If separate runs end before the source has forgotten its state, they say nothing of rare
+        updates. :meth:`rte` then refuses those rates, and so does a solver whose optimum has one.
 
         Parameters
         ----------
         record
-            A list, an array, a pandas Series or a one-column table, or a list of these for separate
-            runs. The states may be any labels. None, NaN, blank text and masked entries are gaps.
+            A record in any form that :func:`read_record` takes or returns.
         weight
             The source's positive weight in the objective.
         slot
-            The length of a slot, such as ``"1min"``, to place each row by its time stamp. Without
-            it, each row is one slot, in the order of the dates if there are any.
+            The length of a slot, such as ``"1min"``, to place each row by its time stamp.
         hold
-            Whether a state lasts until the next row, as in a log of changes. It needs ``slot``.
+            Whether a state lasts until the next row, as in a log of changes.
+        states
+            The labels that are states, in their order; any other label is then a gap.
+
+        Examples
+        --------
+        >>> StationarySource.from_record([0, 0, 1, -9999, 1, 1], states=[0, 1])
+        StationarySource.from_record(<a record of 5 readings in the states 0, 1>, weight=1)
         """
-        read = read_recording("record", record, slot, binary=False, hold=hold)
-        return cls(Lags.of("record", read), weight)
+        return cls(Lags.of(read_record(record, slot, hold, states)), weight)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, weight: ArrayLike = 1.0) -> Self:
@@ -93,6 +109,11 @@ class StationarySource(Record):
             their labels.
         weight
             The source's positive weight in the objective.
+
+        Examples
+        --------
+        >>> round(StationarySource.from_matrix([[0.9, 0.1], [0.3, 0.7]]).rte(0.5), 6)
+        0.107143
         """
         return cls(Chain.of(matrix), weight)
 
@@ -102,9 +123,24 @@ class StationarySource(Record):
         return np.shape(self.weight)
 
     @property
+    def states(self) -> tuple[Any, ...]:
+        """The labels of the states, by which :func:`replay` reads a record."""
+        return self.process.labels
+
+    @property
     def _curve(self) -> StationaryCurve:
         octaves = vars(self.process)["octaves"]
         return StationaryCurve(octaves.error, octaves.bend, self.weight)
+
+    @property
+    def _chain(self) -> FiniteChain | None:
+        if not isinstance(self.process, Chain):
+            return None
+        matrix, shares = self.process.matrix, self.process.shares
+        costs = np.multiply.outer(self.weight, 1 - np.eye(len(matrix)))
+        return FiniteChain(
+            np.broadcast_to(matrix, costs.shape), np.broadcast_to(shares, costs.shape[:-1]), costs
+        )
 
     def rte(self, q: ArrayLike) -> Real:
         """Return the real-time reconstruction error E(q), without the weight (Proposition E).
@@ -113,9 +149,25 @@ class StationarySource(Record):
         ----------
         q
             The probability of an update in each slot. At 0, the result is the limit.
+
+        Examples
+        --------
+        >>> StationarySource.from_record([0, 0, 1, 1]).rte([0, 0.5, 1])
+        array([0.5, 0.3, 0. ])
         """
-        error = self._curve.error(probability("q", q))
+        rate = probability("q", q)
+        self._require_support(rate)
+        error = self._curve.error(rate)
         return error if error.ndim else float(error)
+
+    def _require_support(self, q: Real) -> None:
+        """Refuse a rate whose error rests on lags that the record does not show."""
+        process = self.process
+        if isinstance(process, Lags) and np.any(q < process.least_rate):
+            raise ValueError(
+                f"the update rate {np.min(q):.3g} is too low for this record, which supports rates "
+                f"from {process.least_rate:.3g}: {process.shortfall}"
+            )
 
     def disagreement(self, lag: ArrayLike) -> Real:
         """Return d_k, the probability that two states k slots apart differ.
@@ -124,6 +176,11 @@ class StationarySource(Record):
         ----------
         lag
             The number of slots k, from 0, or an array of them.
+
+        Examples
+        --------
+        >>> StationarySource.from_record([0, 0, 1, 1]).disagreement([0, 1, 2])
+        array([0. , 0.5, 1. ])
         """
         lags = finite("lag", lag)
         require((lags >= 0) & (lags <= 2**53) & (lags % 1 == 0), "lag", lags, "0, 1, 2, ...")
@@ -139,6 +196,6 @@ class StationarySource(Record):
     if not TYPE_CHECKING:  # which would take this to mean that every attribute exists
 
         def __getattr__(self, name: str) -> Any:
-            if not name.startswith("_") and (name in vars(Source) or name in Source.__match_args__):
+            if name in TWO_STATE.split():
                 raise AttributeError(f"{name} needs a two-state Source, not a StationarySource")
             raise AttributeError(f"'StationarySource' object has no attribute {name!r}")

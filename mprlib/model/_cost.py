@@ -1,18 +1,23 @@
 """A cost of one's own, in place of a source's error (the chapter "Change the model")."""
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arithmetic import Number
+from .._arithmetic import Number, with_events
 from .._record import Record
 from .._validation import Array, Real, common_labels, frozen, positive, probability
 
-SAMPLE = np.union1d(np.linspace(0, 1, 1025), 2.0 ** np.arange(-20, -10, 0.25))
+SAMPLE = np.union1d(np.linspace(0, 1, 1025), 2.0 ** np.arange(-56, -10, 0.5))
+BESIDE = np.linspace(0.999, 1.001, 500)  # multiples of a rate
 NOISE = 1e-9  # relative; a smaller rise is put down to rounding
+HUGE = 1e100  # a cost that overflows beyond this is as good as infinite
+WHOSE_EXP = (
+    "A function needs NumPy's exp and log, and no symbols. If it is written in SymPy, call it on "
+    "a symbol, and pass the expression"
+)
 
 
 class SampledCurve(NamedTuple):
@@ -26,14 +31,14 @@ class SampledCurve(NamedTuple):
         try:
             with np.errstate(all="ignore"):  # such as 1 / q at 0
                 costs = np.asarray(self.function(rates))
-        except (TypeError, ValueError, NameError) as error:
+        except (TypeError, ValueError, NameError, AttributeError) as error:
             error.add_note(
-                "cost must work on an array of rates. Wrap a function of one number in "
-                "numpy.vectorize(cost, otypes=[float]), and give an expression in closed form"
+                "cost must work on an array of rates. Use numpy.maximum and numpy.where for max "
+                "and if, or wrap it in numpy.vectorize(cost, otypes=[float]). " + WHOSE_EXP
             )
             raise
         if costs.dtype.kind not in "biuf":
-            raise TypeError(f"cost must give real numbers, but gave the type {costs.dtype}")
+            raise TypeError(f"cost must give real numbers, not the type {costs.dtype}. {WHOSE_EXP}")
         if costs.shape not in ((), rates.shape):
             raise ValueError(f"cost gave the shape {costs.shape} for {rates.size} rates")
         if not (valid := costs > -np.inf).all():
@@ -53,9 +58,19 @@ class CostCurve(Record):
     ----------
     cost
         A function from a flat array of rates in [0, 1] to the cost at each, or a SymPy expression
-        whose one symbol is the rate.
+        whose one symbol is the rate. Where an expression is 0/0, its limit counts.
     weight
         The cost's positive weight in the objective. It may be an array.
+
+    Examples
+    --------
+    The age of information, for two sources of which one matters four times as much:
+
+    >>> from mprlib import paper_scenario, solve_tdma
+    >>> age = CostCurve(lambda q: (1 - q) / q)
+    >>> sources = age, age.replace(weight=4)
+    >>> solve_tdma(paper_scenario().replace(sources=sources)).rates.round(3)
+    array([0.295, 0.59 ])
     """
 
     cost: Any
@@ -64,7 +79,11 @@ class CostCurve(Record):
     def __init__(self, cost: Any, weight: ArrayLike = 1.0) -> None:
         checked = positive("weight", weight)
         vars(self).update(cost=cost, weight=checked, _labels=common_labels(weight=weight))
-        _check_sample(self._curve)
+        curve = self._curve
+        costs = curve.error(SAMPLE)
+        _refuse_mixed_rates(curve, costs)
+        _refuse_overflow(curve, costs)
+        _refuse_a_rise(curve, costs)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -74,7 +93,9 @@ class CostCurve(Record):
     @property
     def _curve(self) -> SampledCurve:
         if hasattr(self.cost, "free_symbols"):
-            return SampledCurve(_as_function(self.cost), self.weight)
+            from ._formula import as_function  # the caller has loaded SymPy already
+
+            return SampledCurve(as_function(self.cost), self.weight)
         if not callable(self.cost):
             raise TypeError(f"cost must be a function or a SymPy expression, not {self.cost!r}")
         return SampledCurve(self.cost, self.weight)
@@ -86,33 +107,65 @@ class CostCurve(Record):
         ----------
         q
             The probability of an update in each slot, in [0, 1].
+
+        Examples
+        --------
+        >>> CostCurve(lambda q: (1 - q) / q, weight=2).rte([0, 0.2, 1])
+        array([inf,  4.,  0.])
         """
         return frozen(self._curve.error(probability("q", q)))
 
 
-@lru_cache  # and not kept in the CostCurve, which could then not be pickled
-def _as_function(expression: Any) -> Callable[[Array], ArrayLike]:
-    import sympy  # the caller has loaded it already
-
-    if isinstance(expression, sympy.Lambda):
-        expression = expression.expr
-    symbols = sorted(expression.free_symbols, key=str) or [sympy.Dummy()]
-    if len(symbols) > 1:
-        raise ValueError(f"cost has the symbols {symbols}; give numbers to all but the rate")
-    return sympy.lambdify(symbols, expression)
-
-
-def _check_sample(curve: SampledCurve) -> None:
-    """Refuse a cost that rises, or that mixes the rates of an array."""
-    costs = curve.error(SAMPLE)
-    typical = np.quantile(np.append(abs(costs[np.isfinite(costs)]), 0), 0.75)
-    if not np.allclose(curve.error(SAMPLE[-2]), costs[-2], NOISE, NOISE * typical):
+def _refuse_mixed_rates(curve: SampledCurve, costs: Array) -> None:
+    alone, among = curve.error(SAMPLE[-2]), costs[-2]
+    if not (np.isclose(alone, among, NOISE, 0) or _is_noise(abs(alone - among), curve, costs, -2)):
         raise ValueError("the cost at one rate must not depend on the other rates in the array")
+
+
+def _refuse_a_rise(curve: SampledCurve, costs: Array) -> None:
+    """Judge each rise against the cost from which it starts, which no penalty elsewhere changes."""
     lowest = np.minimum.accumulate(costs)
-    if (risen := costs > lowest + NOISE * (abs(lowest) + typical)).any():
-        high = np.flatnonzero(risen)[(costs[risen] - lowest[risen]).argmax()]
-        low = costs[:high].argmin()
+    if not (risen := costs > lowest + NOISE * abs(lowest)).any():
+        return
+    high = np.flatnonzero(risen)[(costs[risen] - lowest[risen]).argmax()]
+    low = costs[:high].argmin()
+    if not _is_noise(costs[high] - costs[low], curve, costs, low, high):
         raise ValueError(
             f"cost rises from {costs[low]:g} at q = {SAMPLE[low]:g} to {costs[high]:g} at "
             f"q = {SAMPLE[high]:g}, but must never rise"
         )
+
+
+def _is_noise(change: float, curve: SampledCurve, costs: Array, *places: Any) -> bool:
+    """Tell whether a change is tiny, and the cost flickers by about as much beside these samples.
+
+    That is how terms that cancel look, such as those of (1 - q)^10 multiplied out, near q = 1.
+    """
+    typical = np.quantile(np.append(abs(costs[np.isfinite(costs)]), 0), 0.75)
+    if not change <= NOISE * typical:
+        return False
+    beside = curve.error(np.minimum(np.outer(SAMPLE[[*places]], BESIDE), 1))
+    with np.errstate(invalid="ignore"):
+        upward = np.sort(np.nan_to_num(np.diff(beside)), axis=None)
+    return bool(change <= 16 * upward[-8])  # a step goes up once, and rounding does so often
+
+
+def _refuse_overflow(curve: SampledCurve, costs: Array) -> None:
+    """Refuse a cost that leaps to inf just where a float inside it runs out of range."""
+    infinite = np.flatnonzero(np.isinf(costs))
+    if not infinite.size or infinite[-1] in (0, len(SAMPLE) - 1):
+        return
+    below, above = SAMPLE[infinite[-1]], SAMPLE[infinite[-1] + 1]
+    while below < (middle := (below + above) / 2) < above:
+        below, above = (middle, above) if np.isinf(curve.error(middle)) else (below, middle)
+    if curve.error(above) < HUGE and _overflows(curve, below) and not _overflows(curve, above):
+        raise ValueError(
+            f"cost leaps from {curve.error(above):g} to inf at q = {below:g}, where a step of it "
+            "leaves the range of a float. Give it as a SymPy expression, or avoid that step, as "
+            "numpy.logaddexp does"
+        )
+
+
+def _overflows(curve: SampledCurve, rate: float) -> bool:
+    _, events = with_events(curve.function, rate)
+    return "overflow" in events or {"underflow", "divide by zero"} <= events

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._arithmetic import ARRAYS, FLOATS
+from .._arithmetic import ARRAYS, FLOATS, Number, Ops
 from .._record import Record
 from .._validation import (
     Real,
@@ -21,6 +21,19 @@ from .._validation import (
 )
 
 DECIBEL_LIMIT = 300  # far past any link, and well inside the range of a float
+
+
+def rayleigh_decoding(g1: Number, g2: Number, t: Number, ops: Ops) -> list[Number]:
+    """Return s1, s2, a, b and c for the mean SNRs g1 and g2 and the threshold t."""
+    # Two SINRs multiply to less than 1, so both reach t only if t < 1.
+    margin = ops.maximum(1 - t, 0.0)
+    least_power = t / (margin + ops.flag(margin <= 0))
+    s1, s2 = ops.exp(-t / g1), ops.exp(-t / g2)
+    survives_1, survives_2 = 1 / (1 + t * g2 / g1), 1 / (1 + t * g1 / g2)
+    strong_enough = ops.exp(-least_power * (1 / g1 + 1 / g2))
+    both = strong_enough * margin * (1 + t) * survives_1 * survives_2
+    a, b = s1 * survives_1, s2 * survives_2
+    return [s1, s2, a, b, a + b - both]
 
 
 class Channel(Record):
@@ -125,16 +138,8 @@ class Channel(Record):
         t = positive("threshold (linear)", threshold)
         common_shape(snr1=g1, snr2=g2, threshold=t)
         common_labels(snr1=snr1, snr2=snr2, threshold=threshold)
-        # Two SINRs multiply to less than 1, so both reach t only if t < 1.
-        margin = np.maximum(1 - t, 0.0)
-        least_power = t / np.where(margin > 0, margin, 1.0)
         with np.errstate(over="ignore"):  # an infinite ratio rightly gives a probability of 0
-            s1, s2 = np.exp(-t / g1), np.exp(-t / g2)
-            survives_1, survives_2 = 1 / (1 + t * g2 / g1), 1 / (1 + t * g1 / g2)
-            strong_enough = np.exp(-least_power * (1 / g1 + 1 / g2))
-        both = strong_enough * margin * (1 + t) * survives_1 * survives_2
-        a, b = s1 * survives_1, s2 * survives_2
-        return cls(s1, s2, a, b, a + b - both)
+            return cls(*rayleigh_decoding(g1, g2, t, ARRAYS))
 
     @classmethod
     def rayleigh_db(

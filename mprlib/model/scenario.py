@@ -1,13 +1,23 @@
 """One instance of the problem, or a whole sweep of them."""
 
+import numbers
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .._arithmetic import Number
 from .._record import Record
-from .._validation import Real, common_labels, common_shape, instance, pair, probability
+from .._validation import (
+    Real,
+    common_labels,
+    common_shape,
+    instance,
+    is_sequence,
+    pair,
+    probability,
+)
 from ..limits import enforce_sweep
 from ..measured.stationary import StationarySource
 from ._cost import CostCurve
@@ -73,6 +83,12 @@ class Scenario(Record):
         The :class:`Channel` that the sensors share.
     budgets
         The pair (Γ1, Γ2): the largest fraction of slots in which each sensor may send.
+
+    Examples
+    --------
+    >>> sources, channel = (Source(0.1, 0.2), Source(0.05, 0.05)), Channel(0.9, 0.8, 0.6, 0.5)
+    >>> Scenario(sources, channel, budgets=([0.2, 0.4, 0.6], 0.7)).shape
+    (3,)
     """
 
     sources: tuple[Any, Any]  # not a union, which would fail every caller's sources[0].alpha
@@ -110,6 +126,20 @@ class Scenario(Record):
     def shape(self) -> tuple[int, ...]:
         """The shape that all the parameters broadcast to; ``()`` for a single scenario."""
         return vars(self)["_shape"]
+
+    def _at(self, shape: tuple[int, ...], index: tuple[Any, ...]) -> "Scenario":
+        """Return one scenario of the sweep, when that is broadcast to ``shape``."""
+
+        def pick(part: Any) -> Any:
+            if isinstance(part, tuple):
+                return tuple(map(pick, part))
+            if not getattr(part, "shape", ()):
+                return part
+            if isinstance(part, Record):
+                return part.replace(**{name: pick(x) for name, x in part._fields().items()})
+            return np.broadcast_to(part, shape)[index].item()
+
+        return pick(self)
 
     @property
     def _two_state(self) -> bool:
@@ -156,17 +186,59 @@ def require_two_state(scenario: Scenario, caller: str, instead: str) -> None:
             )
 
 
-def _paired_shape(scenario: Scenario, policy: Policy) -> tuple[int, ...]:
+def policy_at(policy: Any, shape: tuple[int, ...], index: tuple[Any, ...]) -> Any:
+    """Return the policy of one scenario, when the policies are broadcast to ``shape``."""
+    if isinstance(policy, Policy):
+        return Policy._trusted(np.broadcast_to(policy.joint, (*shape, 3, 3))[index])
+    return np.broadcast_to(np.asarray(policy, object), shape)[index]
+
+
+def first_estimates(given: Any, sizes: Sequence[int]) -> Any:
+    """Return the index of each source's first estimate, or None if they are to be old reports."""
+    if given is None:
+        return None
+    estimates = pair("first_estimate", given) if len(sizes) == 2 else given
+    if not is_sequence(estimates) or len(estimates) != len(sizes):
+        raise ValueError(f"first_estimate = {given!r} must have a value for each source")
+    for estimate, size in zip(estimates, sizes, strict=True):
+        if not isinstance(estimate, numbers.Real | np.bool_) or estimate not in range(size):
+            kind = "a pair" if len(sizes) == 2 else "a list"
+            listed = "0 or 1" if size == 2 else f"from 0 to {size - 1}"
+            raise ValueError(f"first_estimate = {given!r} must be {kind} of values {listed}")
+    return tuple(map(int, estimates))
+
+
+def _paired_shape(scenario: Scenario, policy: Any) -> tuple[int, ...]:
     """Check that a policy goes with a scenario, and return the shape that they broadcast to."""
     instance("scenario", scenario, Scenario)
-    instance("policy", policy, Policy)
+    if not isinstance(policy, Policy):
+        policy = _as_rules(policy)
     shape = common_shape(scenario=scenario, policy=policy)
     common_labels(scenario=scenario, policy=policy)
     return shape
 
 
+def _as_rules(policy: Any) -> Any:
+    """Return an array of objects, if this is a Rule, a Mixture, or a list or an array of them."""
+    rules = np.asarray(policy, object)
+    for item in rules.flat:
+        if not (hasattr(item, "_for_sources") or (isinstance(item, Policy) and not item.shape)):
+            cure = "; pass its .policy" if hasattr(item, "policy") else ""
+            cure = "; pass mprlib.beyond.Rule(function)" if callable(item) else cure
+            raise TypeError(
+                f"policy must be a Policy or a Rule, not a {type(policy).__name__}{cure}"
+            )
+    return rules
+
+
 def paper_scenario() -> Scenario:
-    """Return the parameters of the paper's Table I."""
+    """Return the parameters of the paper's Table I.
+
+    Examples
+    --------
+    >>> paper_scenario().channel
+    Channel(s1=0.92, s2=0.82, a=0.58, b=0.5, c=0.79)
+    """
     return Scenario(
         sources=(Source(0.52, 0.18, weight=0.5), Source(0.45, 0.22, weight=0.5)),
         channel=Channel(s1=0.92, s2=0.82, a=0.58, b=0.50, c=0.79),

@@ -1,14 +1,28 @@
 """The system's rules, applied to a run of consecutive slots. No closed form enters here."""
 
-from typing import NamedTuple, TypeAlias
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .._validation import ROUNDING, Array
-from ..measured._states import Codes
+from ..model.channel import Channel
+from ._dice import Die
+from ._lanes import Integers
 
 Bits: TypeAlias = NDArray[np.bool_]
+
+OUTCOMES = 16  # a bit each: source 1 is updated, source 2 is, sensor 1 sends, and sensor 2 does
+
+
+class Slots(NamedTuple):
+    """Consecutive slots. Each field has an array for each source, or for each sensor."""
+
+    states: Sequence[Any]
+    estimates: Sequence[Any]
+    updates: Sequence[Bits]
+    sends: Sequence[Bits]
 
 
 def unroll(keep: Bits, flip: Bits, first: bool) -> Bits:
@@ -40,54 +54,54 @@ def move(alpha: float, beta: float, draws: Array, before: bool) -> Bits:
     return unroll(keep=leaves_0 == leaves_1, flip=leaves_0, first=before)
 
 
-def track(states: Bits, updates: Bits, before: int) -> Bits:
+def track(states: Any, updates: Bits, before: int) -> Any:
     """Return the estimates of a receiver that synchronises on an update and otherwise holds."""
-    return unroll(keep=~updates, flip=updates & states, first=bool(before))
+    if states.dtype == bool:
+        return unroll(keep=~updates, flip=updates & states, first=bool(before))
+    estimates = np.zeros_like(states)
+    for digit in range(int(states.max(initial=before)).bit_length()):  # each is held on its own
+        value = states.dtype.type(1 << digit)
+        estimates += value * track(states & value != 0, updates, before & value)
+    return estimates
 
 
-def track_labels(states: Codes, updates: Bits, before: int) -> Codes:
-    """Return the same for a source with any number of states."""
-    latest = np.maximum.accumulate(np.where(updates, np.arange(1, len(states) + 1), 0))
-    return np.append(before, states)[latest]
+def channel_outcomes(channel: Channel) -> tuple[Array, Integers]:
+    """Cut the channel's draws into the intervals that it treats alike, save slivers of rounding.
+
+    Return their starts, and the outcome of each joint action (a column) on each interval (a row).
+    """
+    s1, s2, a, b, c = channel.s1, channel.s2, channel.a, channel.b, channel.c
+    edges = np.unique(np.clip([0, s1, s2, a, c - b, c, 1], 0, 1))
+    starts = edges[:-1][np.diff(edges) > ROUNDING]
+    draws, (r, s) = starts[:, None], np.indices((3, 3)).reshape(2, 9)
+    # Under overlap, packet 1 survives on [0, a) and packet 2 on [c − b, c): together, [0, c).
+    decoded1 = np.where(s, draws < a, draws < s1)
+    decoded2 = np.where(r, (c - b <= draws) & (draws < c), draws < s2)
+    return np.append(0, starts[1:]), (r * decoded1 | s * decoded2) + 4 * (r > 0) + 8 * (s > 0)
 
 
-class Access(NamedTuple):
-    """The sensors and the channel of one scenario."""
+def updates_and_sends(outcomes: Integers) -> tuple[list[Bits], list[Bits]]:
+    """Return the slots in which each source is updated, and in which each sensor sends."""
+    small = outcomes.astype(np.int8)  # which drops any higher digits, and is quicker
+    bits = [small & bit != 0 for bit in (1, 2, 4, 8)]
+    return bits[:2], bits[2:]
 
-    joint: Array
-    s1: float
-    s2: float
-    a: float
-    b: float
-    c: float
 
-    def action_thresholds(self) -> Array:
-        """Cut [0, 1) into nine intervals, one for each joint action."""
-        cumulative = np.cumsum(self.joint)
-        return cumulative[:-1] / cumulative[-1]
+class Access:
+    """Two sensors that draw a joint action afresh in each slot, and their channel.
 
-    def deliver(self, action_draws: Array, channel_draws: Array) -> tuple[Bits, Bits]:
-        """Return, for each source, the slots in which a packet that carries it is decoded."""
-        past = [action_draws >= threshold for threshold in self.action_thresholds()]
-        # The actions run (0, 0), (0, 1), ... (2, 2), so each sensor's choice is a few intervals.
-        sends1, one_picks_2 = past[2], past[5]
-        two_picks_1 = (past[0] ^ past[1]) | (past[3] ^ past[4]) | (past[6] ^ past[7])
-        two_picks_2 = (past[1] ^ past[2]) | (past[4] ^ past[5]) | past[7]
-        sends2 = two_picks_1 | two_picks_2
+    One die has a face for each action with each kind of luck on the channel.
+    """
 
-        # Under overlap, packet 1 survives on [0, a) and packet 2 on [c − b, c): together, [0, c).
-        draws = channel_draws
-        survives2 = (draws >= self.c - self.b) & (draws < self.c)
-        decoded1 = sends1 & ((sends2 & (draws < self.a)) | (~sends2 & (draws < self.s1)))
-        decoded2 = (sends1 & survives2) | (~sends1 & (draws < self.s2))
-        return (
-            (decoded1 & ~one_picks_2) | (decoded2 & two_picks_1),
-            (decoded1 & one_picks_2) | (decoded2 & two_picks_2),
-        )
+    def __init__(self, joint: Array, channel: Channel) -> None:
+        starts, outcomes = channel_outcomes(channel)
+        taken = joint.ravel() > ROUNDING
+        chances = np.outer(np.diff(starts, append=1), joint.ravel()[taken])
+        self.die = Die.with_chances(chances.ravel(), outcomes[:, taken].ravel())
 
-    def every_outcome(self) -> tuple[Bits, Bits]:
-        """Deliver on one draw from each interval between thresholds, save slivers of rounding."""
-        cuts = (self.action_thresholds(), [self.s1, self.s2, self.a, self.c - self.b, self.c])
-        edges = (np.unique(np.clip([0, 1, *each], 0, 1)) for each in cuts)
-        starts = (each[:-1][np.diff(each) > ROUNDING] for each in edges)
-        return self.deliver(*(draws.ravel() for draws in np.meshgrid(*starts)))
+    def draw(self, rng: np.random.Generator, size: int) -> tuple[Sequence[Bits], Sequence[Bits]]:
+        return updates_and_sends(self.die.roll(rng, (size,)))
+
+    def every_outcome(self) -> Sequence[Bits]:
+        """Return whether each source is updated, for every kind of draw."""
+        return updates_and_sends(self.die.faces)[0]

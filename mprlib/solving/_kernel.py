@@ -25,6 +25,7 @@ ON_FLOATS = {
     "divide": "{} / {}",
     "absolute": "abs({})",
     "sqrt": "sqrt({})",
+    "exp": "exp({})",
     "maximum": "{0} if {0} >= {1} else {1}",
     "minimum": "{0} if {0} <= {1} else {1}",
     "less": "{} < {}",
@@ -91,7 +92,8 @@ class Kernel:
         lines = [
             f"{value} = {ON_FLOATS[op].format(*terms)}" for (op, *terms), value in steps.items()
         ]
-        self.on_floats = _function(inputs, [*lines, f"return {_listed(results)}"], sqrt=math.sqrt)
+        lines.append(f"return {_listed(results)}")
+        self.on_floats = _function(inputs, lines, sqrt=math.sqrt, exp=math.exp)
 
         # Working backwards, a buffer is taken at a value's last use and is free before its step.
         homes: dict[Any, str] = {value: value.name for value in inputs}

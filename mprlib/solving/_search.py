@@ -4,6 +4,13 @@ The objective may have several local minima. Branch and bound keeps every stretc
 until a lower bound shows that it holds nothing better. A CostCurve has only a weak bound, which
 prunes nothing where the objective is flat. So once its stretches are short, their bend is estimated
 from the samples, and only the most promising are followed.
+
+Whatever the costs, no policy beats the answer by more than TOLERANCE of it, or than the smaller of
+the two weighted costs' changes over one stretch of the length SHORT.
+
+A cost may step down at a rate that can only just be reached, as when two required rates add up to
+all that the channel carries. Rounding must not decide that. So the search raises every rate by
+REACH, and ``settle`` raises the policy likewise if it would otherwise fall short of the step.
 """
 
 from operator import itemgetter
@@ -11,31 +18,40 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import Array
-from ..limits import with_progress
+from .._validation import Array, instance
+from ..limits import enforce_sweep, with_progress
 from ..model._cost import SampledCurve
-from ..model.evaluation import Curve
+from ..model.evaluation import Curve, Result, evaluate
+from ..model.policy import Policy
+from ..model.scenario import Scenario
 
 TOLERANCE = 1e-10  # relative; a stretch is dropped if it holds nothing better by more
 LAST_STEP = 2.0**-53  # from 1 down to the next float
-MARGIN = 1e-14  # relative; more than a rate can lose in the rounding of its policy
+REACH = 1e-13  # relative; more than a rate can lose to rounding
 PIECES, SAMPLED_PIECES = 4, 64  # that a stretch is cut into
 BLOCK, SAMPLED_BLOCK = 1024, 32  # scenarios at a time
 SHORT, FOLLOWED = 2.0**-12, 16  # of a segment's stretches that are this short, so many are kept
 
 
+def require_searchable(scenario: Scenario) -> None:
+    """Refuse a sweep that needs too many searches, before any work is done on it."""
+    instance("scenario", scenario, Scenario)
+    if not scenario._two_state:
+        enforce_sweep(scenario.shape, "SEARCHES")
+
+
 def search_split(
-    one: Curve, two: Curve, U: Array, V: Array, margin: float, rivals: int = 1
+    one: Curve, two: Curve, U: Array, V: Array, rivals: int = 1
 ) -> tuple[Array, Array]:
     """Return the best θ on (1 − θ)U + θV and the objective there, where U1 ≥ V1 and U2 ≤ V2.
 
-    Every rate is first lowered by the relative ``margin``. If the first axis holds ``rivals``
-    segments of one scenario, a segment is given up once it cannot be the best of them.
+    If the first axis holds ``rivals`` segments of one scenario, a segment is given up once it
+    cannot be the best of them.
     """
     swept = [field.shape for field in (*one, *two) if isinstance(field, np.ndarray)]
     shape = np.broadcast_shapes(U.shape[:-1], V.shape[:-1], *swept)
     ends = np.empty((*shape, 4))
-    ends[..., :2], ends[..., 2:] = U * (1 - margin), V * (1 - margin)
+    ends[..., :2], ends[..., 2:] = U * (1 + REACH), V * (1 + REACH)
     ends = ends.reshape(-1, 4)
     curves = [_each(curve, lambda x: np.broadcast_to(x, shape).reshape(-1)) for curve in (one, two)]
     sampled = isinstance(one, SampledCurve) or isinstance(two, SampledCurve)
@@ -46,6 +62,15 @@ def search_split(
         part = [_each(curve, itemgetter(rows)) for curve in curves]
         found[:, rows] = _search(part, ends[rows], rivals, sampled)
     return found[0].reshape(shape), found[1].reshape(shape)
+
+
+def settle(scenario: Scenario, joint: Array, promised: Array) -> Result:
+    """Return the result of the policy at a point for which a search has promised this value."""
+    result = evaluate(scenario, Policy._trusted(joint))
+    short = np.asarray(result.value > promised + TOLERANCE * abs(promised))
+    if not short.any():
+        return result
+    return evaluate(scenario, Policy._trusted(joint * (1 + 2 * REACH * short[..., None, None])))
 
 
 def _each(curve: Any, change: Any) -> Curve:

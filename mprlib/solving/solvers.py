@@ -10,15 +10,14 @@ from functools import cache, partial, reduce
 import numpy as np
 
 from .._arithmetic import ARRAYS, FLOATS, Number, Ops, stack
-from .._validation import Array, Real, frozen, instance
-from ..limits import enforce_sweep
-from ..model.evaluation import Curve, Result, evaluate, rates_of, score
+from .._validation import Real, frozen, instance
+from ..model.evaluation import Result, evaluate, rates_of, score
 from ..model.policy import Policy
-from ..model.scenario import Link, Parameters, Scenario
+from ..model.scenario import Parameters, Scenario
 from ..model.source import ErrorCurve
 from ._frontiers import POLICY_CLASSES, Mode, PolicyClass, Segment
 from ._kernel import Kernel
-from ._search import LAST_STEP, MARGIN, TOLERANCE, search_split
+from ._search import LAST_STEP, require_searchable, search_split, settle
 
 BLOCK = 8192  # scenarios at a time, so that the kernel's buffers stay in the cache
 COLUMNS = 14  # the value, two errors, two rates and nine entries of τ
@@ -34,6 +33,15 @@ def solve_independent(scenario: Scenario) -> Result:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario or a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> best = solve_independent(paper_scenario())
+    >>> round(best.value, 4), best.rates
+    (0.1966, array([0.3978 , 0.45435]))
+    >>> best.policy.u, best.policy.v  # each sensor keeps to one source
+    (array([0.35, 0.  , 0.65]), array([0.35, 0.65, 0.  ]))
     """
     return _solve(scenario, POLICY_CLASSES["independent"])
 
@@ -47,6 +55,13 @@ def solve_coordinated(scenario: Scenario) -> Result:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario or a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> best = solve_coordinated(paper_scenario())
+    >>> round(best.value, 4), best.rates.round(4)
+    (0.1793, array([0.375, 0.558]))
     """
     return _solve(scenario, POLICY_CLASSES["coordinated"])
 
@@ -60,6 +75,13 @@ def solve_tdma(scenario: Scenario) -> Result:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario or a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> budgets = [0.2, 0.5, 0.65]
+    >>> solve_tdma(paper_scenario().replace(budgets=(budgets, budgets))).value.round(4)
+    array([0.3125, 0.1922, 0.1891])
     """
     return _solve(scenario, POLICY_CLASSES["TDMA"])
 
@@ -71,6 +93,13 @@ def uniform_baseline(scenario: Scenario) -> Result:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario or a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> baseline = uniform_baseline(paper_scenario())
+    >>> round(baseline.value, 4), baseline.policy.u
+    (0.2103, array([0.35 , 0.325, 0.325]))
     """
     instance("scenario", scenario, Scenario)
     half1, half2 = (budget / 2 for budget in scenario.budgets)
@@ -91,6 +120,7 @@ def compare(scenario: Scenario) -> dict[str, Result]:
     >>> {name: round(result.value, 3) for name, result in compare(paper_scenario()).items()}
     {'uniform': 0.21, 'independent': 0.197, 'TDMA': 0.189, 'coordinated': 0.179}
     """
+    require_searchable(scenario)
     return {
         "uniform": uniform_baseline(scenario),
         "independent": solve_independent(scenario),
@@ -106,6 +136,12 @@ def coordination_gap(scenario: Scenario) -> Real:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario or a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> round(coordination_gap(paper_scenario()), 4)
+    0.0173
     """
     with np.errstate(invalid="ignore"):  # equal optima may be infinite, or differ in a last digit
         gap = solve_independent(scenario).value - solve_coordinated(scenario).value
@@ -136,37 +172,30 @@ def best_split(
 
 
 def _optimum(policy_class: PolicyClass, parameters: Sequence[Number], ops: Ops) -> list[Number]:
-    """Return the outputs for two-state sources, in closed form."""
+    """Return the value, two errors, two rates and nine entries of τ, for two-state sources."""
     given = Parameters(*parameters)
     (one, two), link = given.curves(), given.link()
     segments = policy_class.segments(link, ops)
     splits = [best_split(one, two, segment, ops) for segment in segments]
-    mode = _best_mode(segments, splits, ops)
-    return _outputs(one, two, link, policy_class.joint(mode, link), ops)
+    joint = policy_class.joint(_best_mode(segments, splits, ops), link)
+    # Scoring the policy itself ensures that it achieves what is reported.
+    rates = rates_of(joint, link, ops)
+    return [*score(one, two, *rates), *rates, *joint]
 
 
-def _searched(scenario: Scenario, policy_class: PolicyClass) -> Array:
-    """Return the outputs along a last axis, where a source has no closed form."""
-    enforce_sweep(scenario.shape, "SEARCHES")
+def _searched(scenario: Scenario, policy_class: PolicyClass) -> Result:
+    """Return the optimum where a source has no closed form."""
+    require_searchable(scenario)
     one, two = (source._curve for source in scenario.sources)
     link, ops = scenario._link, ARRAYS if scenario.shape else FLOATS
     segments = policy_class.segments(link, ops)
     U, V = np.empty((2, len(segments), *scenario.shape, 2))
     for i, (start, end) in enumerate(segments):
         U[i, ..., 0], U[i, ..., 1], V[i, ..., 0], V[i, ..., 1] = start.q1, start.q2, end.q1, end.q2
-
-    def attempt(margin: float) -> tuple[Array, Array]:
-        thetas, values = search_split(one, two, U, V, margin, len(segments))
-        mode = _best_mode(segments, list(zip(thetas, values, strict=True)), ops)
-        table = stack(*_outputs(one, two, link, policy_class.joint(mode, link), ops))
-        return table, values.min(axis=0)
-
-    # The best point can be the very edge of a step, and rounding can put its policy just outside.
-    table, promised = attempt(0)
-    if (table[..., 0] > promised + TOLERANCE * abs(promised)).any():
-        safe = attempt(MARGIN)[0]
-        table = np.where(safe[..., :1] < table[..., :1], safe, table)
-    return table
+    thetas, values = search_split(one, two, U, V, len(segments))
+    mode = _best_mode(segments, list(zip(thetas, values, strict=True)), ops)
+    joint = stack(*policy_class.joint(mode, link)).reshape(*scenario.shape, 3, 3)
+    return settle(scenario, joint, values.min(axis=0))
 
 
 def _best_mode(segments: list[Segment], splits: list[tuple[Number, Number]], ops: Ops) -> Mode:
@@ -185,13 +214,6 @@ def _best_mode(segments: list[Segment], splits: list[tuple[Number, Number]], ops
     return mode
 
 
-def _outputs(one: Curve, two: Curve, link: Link, joint: list[Number], ops: Ops) -> list[Number]:
-    """Return the value, two errors, two rates and nine entries of τ."""
-    # Scoring the policy itself ensures that it achieves what is reported.
-    rates = rates_of(joint, link, ops)
-    return [*score(one, two, *rates), *rates, *joint]
-
-
 @cache
 def _kernel(policy_class: PolicyClass) -> Kernel:
     return Kernel(partial(_optimum, policy_class), len(Parameters._fields))
@@ -201,8 +223,8 @@ def _solve(scenario: Scenario, policy_class: PolicyClass) -> Result:
     instance("scenario", scenario, Scenario)
     shape = scenario.shape
     if not scenario._two_state:
-        table = _searched(scenario, policy_class)
-    elif not shape:
+        return _searched(scenario, policy_class)
+    if not shape:
         table = np.array(_kernel(policy_class).on_floats(*scenario._parameters))
     else:
         flat = [np.broadcast_to(entry, shape).reshape(-1) for entry in scenario._parameters]

@@ -9,11 +9,12 @@ from scipy.optimize import LinearConstraint, differential_evolution, minimize
 
 import mprlib as mpr
 from mprlib.beyond import Network, simulate_network, solve_network
-from mprlib.beyond._network_solvers import _best_mixture
+from mprlib.beyond._network_mixtures import Mixtures
 from tests.library.oracles_beyond import enumerated_rates, random_channel, random_scenario
 from tests.sampling import sampled
 
 SOURCES = mpr.paper_scenario().sources
+FIGURES = ["value", "errors", "rates", "usage", "age", "incorrect_age", "starved", "feasible"]
 CLASSES = ["independent", "TDMA", "coordinated"]
 
 
@@ -22,6 +23,7 @@ def crowded(senders):
 
 
 THREE = Network(SOURCES, [0.3] * 3, crowded)
+LARGEST = Network(SOURCES * 4, [0.3] * 8, crowded)
 
 
 def assert_matches_the_closed_forms(scenario):
@@ -36,7 +38,9 @@ def assert_matches_the_closed_forms(scenario):
             policy = mpr.Policy(found.policy)
             assert found.lower_bound == pytest.approx(closed, rel=1e-6)
         scored = mpr.evaluate(scenario, policy)
-        assert scored.feasible and scored.value == pytest.approx(found.value)
+        for figure in FIGURES:
+            assert getattr(found, figure) == pytest.approx(getattr(scored, figure)), figure
+        assert found.feasible and found.scenario is network
 
 
 @pytest.mark.parametrize(("N", "M"), [(1, 1), (1, 3), (2, 2), (3, 3), (4, 2)])
@@ -65,8 +69,8 @@ def test_two_sensors_match_the_closed_forms(seed):
 def test_the_bounds_hold_before_they_are_capped_by_the_value(seed):
     scenario = random_scenario(np.random.default_rng(seed), slowest=0.01)
     network = Network(scenario.sources, scenario.budgets, scenario.channel)
-    _, coordinated = _best_mixture(network, network._pure())
-    _, extreme = _best_mixture(network, network._pure() * network.budgets[:, None])
+    _, coordinated = Mixtures(network, network.budgets, 2).best()
+    _, extreme = Mixtures(network, np.ones(2), 2, network.budgets).best()
     assert coordinated == pytest.approx(mpr.solve_coordinated(scenario).value, rel=1e-6)
     assert coordinated * (1 - 1e-6) <= extreme <= mpr.solve_independent(scenario).value * (1 + 1e-7)
 
@@ -142,11 +146,10 @@ def test_each_optimum_is_reached_in_a_simulation_on_the_networks_own_channel(nam
     channel = random_channel(np.random.default_rng(0), 3)
     best = solve_network(network := Network(sources, [0.9, 0.6, 0.3], channel.get), name)
     run = simulate_network(network, best.policy, slots=200_001, seed=0)
-    # A starved estimate stays at 0, while the optimum counts Remark 1's limit.
-    pairs = zip(sources, best.rates, strict=True)
-    stuck = sum(s.weight * (s.alpha / (s.alpha + s.beta) - s.rte(0)) for s, q in pairs if q == 0)
-    assert abs(run.value - stuck - best.value) < 4 * run.stderr < 0.02
+    assert abs(run.value - best.value) < 4 * run.stderr < 0.02
     assert run.rates == pytest.approx(best.rates, abs=0.005)
+    assert run.usage == pytest.approx(best.usage, abs=0.005)
+    assert run.incorrect_age == pytest.approx(best.incorrect_age, rel=0.1)
     assert run.frequencies.sum(axis=1) == pytest.approx(1, abs=1e-12)
     assert run == simulate_network(network, best.policy, slots=200_001, seed=0)
 
@@ -157,11 +160,21 @@ def test_a_short_run_warns_and_claims_no_accuracy():
 
 
 @pytest.mark.exhaustive
-def test_the_largest_network():
-    network = Network([*SOURCES, mpr.Source(0.1, 0.2), mpr.Source(0.2, 0.4)], [0.3] * 6, crowded)
-    independent, tdma, coordinated = (solve_network(network, name) for name in CLASSES)
-    assert coordinated.value < tdma.value < independent.lower_bound
-    assert coordinated.value == pytest.approx(coordinated.lower_bound, rel=1e-6)
+def test_the_largest_network_of_independent_sensors():
+    best = solve_network(LARGEST)
+    run = simulate_network(LARGEST, best.policy, slots=200_000, seed=0)
+    assert best.feasible and abs(run.value - best.value) < 4 * run.stderr
+    assert best.value == pytest.approx(best.lower_bound, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("N", "M"), [(6, 6), (8, 3), (8, 5), (7, 8)])
+def test_the_largest_schedulers_meet_their_bounds(N, M):
+    network = Network((SOURCES * 4)[:M], [0.3] * N, crowded)
+    tdma, coordinated = (solve_network(network, name) for name in CLASSES[1:])
+    assert coordinated.value < tdma.value and tdma.feasible and coordinated.feasible
+    for best in (tdma, coordinated):
+        assert best.value == pytest.approx(best.lower_bound, rel=1e-7)
 
 
 def test_a_network_and_its_results_are_frozen_and_print_well():
@@ -175,7 +188,9 @@ def test_a_network_and_its_results_are_frozen_and_print_well():
     ("change", "message"),
     [
         ({"budgets": [0.1] * 40}, "1 to 8 sensors and sources.* N = 40 and M = 2"),
-        ({"budgets": [0.1] * 7, "sources": SOURCES * 2}, "at most 20,000 joint actions"),
+        ({"sources": SOURCES * 5}, "N = 3 and M = 10"),
+        ({"budgets": crowded, "channel": [0.3] * 3}, "takes the budgets first"),
+        ({"budgets": mpr.paper_scenario().channel, "channel": (1, 1)}, "takes the budgets first"),
         ({"budgets": []}, "N = 0"),
         ({"budgets": [0.5, 1.2]}, "budgets = 1.2 at index 1"),
         ({"budgets": [0.5, np.nan]}, "budgets = nan"),
@@ -183,7 +198,7 @@ def test_a_network_and_its_results_are_frozen_and_print_well():
         ({"budgets": ["0.3"]}, "must be a real number"),
         ({"sources": SOURCES[0]}, "sources must be a Sequence"),
         ({"sources": [(0.1, 0.2)]}, r"sources\[0\] must be a single two-state Source"),
-        ({"sources": [mpr.StationarySource.from_record([0, 1, 2] * 9)]}, "not StationarySource"),
+        ({"sources": [mpr.StationarySource.from_record([0, 1, 1] * 9)]}, "not StationarySource"),
         ({"sources": [mpr.Source([0.1, 0.2], 0.3)]}, "must be a single"),
         ({"sources": [type("Mine", (mpr.Source,), {"rte": abs})(0.1, 0.2)]}, "not Mine"),
         ({"channel": mpr.paper_scenario().channel}, "one Channel for two sensors"),
@@ -210,7 +225,8 @@ def test_a_bad_network_is_refused_with_its_cause(change, message):
         (lambda: THREE.rates(np.zeros((2, 3))), r"shape \(2, 3\), not \(3, 2\) or \(3, 3, 3\)"),
         (lambda: THREE.rates(np.full((3, 2), 0.6)), "a sensor's total in policy = 1.2"),
         (lambda: THREE.rates(np.zeros((3, 3, 3))), "the sum of policy = 0"),
-        (lambda: simulate_network(THREE, np.zeros((3, 2)), slots=5), "at least 32"),
+        (lambda: solve_network(LARGEST, "TDMA"), "N = 8 and M = 8 is 43,046,721.*limits.ACTIONS"),
+        (lambda: simulate_network(THREE, np.zeros((3, 2)), slots=0), "slots = 0"),
         (lambda: simulate_network(THREE, np.zeros((3, 2)), slots=1e13), "the limit is"),
         (lambda: simulate_network(THREE, np.zeros((3, 2)), seed=-1), "seed = -1"),
     ],

@@ -23,8 +23,8 @@ def test_labels_that_differ_in_spelling_are_aligned(header):
     assert source == WEATHER and round(source.rte(0.5), 3) == 0.107
 
 
-@pytest.mark.parametrize("columns", [["to wet", "to dry"], ["wett", "dry"], ["W", "D"]])
-def test_labels_that_only_resemble_each_other_must_be_in_order(columns):
+@pytest.mark.parametrize("columns", [["to wet", "to dry"], ["wett", "dry"]])
+def test_labels_that_share_words_must_be_in_order(columns):
     table = pd.DataFrame(CROSSED, ["dry", "wet"], columns)
     with pytest.raises(ValueError, match=f"row 'dry' in the place of the column '{columns[0]}'"):
         from_matrix(table)
@@ -37,6 +37,11 @@ def test_labels_that_only_resemble_each_other_must_be_in_order(columns):
 def test_numbered_states_are_not_paired_against_their_labels(rows, columns):
     with pytest.raises(ValueError, match="in the place of the column"):
         from_matrix(pd.DataFrame(CROSSED, rows, columns))
+
+
+def test_unrelated_labels_are_read_in_order():
+    source = from_matrix(pd.DataFrame(WEATHER.process.matrix, ["open", "closed"], ["up", "down"]))
+    assert source == WEATHER and source.states == ("open", "closed")
 
 
 def test_a_table_with_labels_on_one_side_is_read_in_order():
@@ -66,8 +71,8 @@ def test_a_sparse_matrix_is_its_dense_one(kind):
 
 @READERS
 def test_an_xarray_record_is_read_by_its_times(read):
-    shuffled = xr.DataArray(LOG.sample(frac=1, random_state=0).rename_axis("time"))
-    assert read(shuffled) == read(shuffled.expand_dims("site"), slot="1min") == read(STATES)
+    backwards = xr.DataArray(LOG[::-1].rename_axis("time"))
+    assert read(backwards) == read(backwards.expand_dims("site"), slot="1min") == read(STATES)
     days = xr.DataArray(DAYS.rename_axis("time"))
     assert read(days.groupby("time.year")) == read([STATES[:366], STATES[366:]])
 
@@ -85,7 +90,7 @@ def test_xarray_tables_are_read_by_their_labels():
     assert mpr.Policy(xr.DataArray(pd.DataFrame(POLICY.joint).iloc[::-1])) == POLICY
 
 
-def test_xarray_parameters_that_position_would_mispair_get_a_warning():
+def test_xarray_parameters_that_position_would_mispair_are_refused():
     alpha = xr.DataArray([0.1, 0.2], {"site": ["north", "south"]})
     assert mpr.Source(alpha, alpha) == mpr.Source(alpha, alpha.to_pandas())
     plain = xr.DataArray([0.1, 0.2], dims="x")
@@ -94,9 +99,9 @@ def test_xarray_parameters_that_position_would_mispair_get_a_warning():
         (alpha, alpha.rename(site="y")),
         (plain, plain.rename(x="y")),
     ):
-        with pytest.warns(mpr.DataWarning, match="xarray dimensions"):
+        with pytest.raises(ValueError, match="xarray dimensions"):
             mpr.Source(one, two)
-        with pytest.warns(mpr.DataWarning, match="xarray dimensions"):
+        with pytest.raises(ValueError, match="xarray dimensions"):
             TABLE.replace(sources=(mpr.Source(one, 0.5), mpr.Source(two, 0.5)))
     assert mpr.Source(*xr.broadcast(plain, plain.rename(x="y"))).shape == (2, 2)
 
@@ -114,7 +119,7 @@ def test_xarray_parameters_that_position_would_mispair_get_a_warning():
 @pytest.mark.parametrize("slot", [None, "1D"])
 def test_an_arrow_index_is_read_as_times(stamps, slot):
     index = pd.Index(pd.arrays.ArrowExtensionArray(pa.array(stamps)))
-    series = pd.Series(STATES, index, "int8[pyarrow]").sample(frac=1, random_state=0)
+    series = pd.Series(STATES, index, "int8[pyarrow]")[::-1]
     assert mpr.Source.fit(series, slot=slot) == mpr.Source(0.1, 0.1)
 
 
@@ -176,3 +181,10 @@ def test_the_key_of_a_group_is_no_source(grouped):
     assert mpr.Source.fit(grouped({"id": ids, "x": STATES})) == mpr.Source.fit(runs[0])
     with pytest.raises(ValueError, match="must be a pair"):
         mpr.replay(TABLE, POLICY, grouped({"id": ids, "x": STATES}))
+
+
+def test_groups_that_polars_leaves_unordered_are_taken_in_the_order_of_their_keys():
+    table = pl.DataFrame({"id": ["b"] * 401 + ["a"] * 401, "x": [*STATES, *0 * STATES]})
+    expected = mpr.replay(TABLE, POLICY, (0 * STATES, STATES), 0, repeats=2)
+    for _ in range(10):
+        assert mpr.replay(TABLE, POLICY, table.group_by("id"), 0, repeats=2) == expected

@@ -2,6 +2,8 @@ import math
 import pickle
 import subprocess
 import sys
+from fractions import Fraction
+from itertools import product
 
 import numpy as np
 import pytest
@@ -72,7 +74,7 @@ def test_no_policy_of_a_dense_search_is_better(seed, name, solve):
             searched = np.min(w1 * first(q1) + w2 * second(q2))
             achieved = w1 * first(best.rates[0]) + w2 * second(best.rates[1])
         assert best.feasible
-        assert best.rates == pytest.approx(rates, abs=1e-14)
+        assert best.rates == pytest.approx(rates, abs=1e-12)
         assert best.value == pytest.approx(achieved, rel=1e-12)
         assert best.value <= searched + 1e-9
 
@@ -102,7 +104,7 @@ def test_the_coefficients_of_a_polynomial_are_not_taken_for_a_sweep():
 
 
 def test_every_method_takes_a_cost_beside_another_kind_of_source():
-    cycle = mpr.StationarySource.from_record([0, 0, 1, 1, 2])
+    cycle = mpr.StationarySource.from_record([0, 0, 1, 1, 2], states=[0, 1, 2])
     scenario = PAPER.replace(sources=(cycle, mpr.CostCurve(age, 0.1)))
     value = {name: result.value for name, result in mpr.compare(scenario).items()}
     assert value["coordinated"] < value["independent"] < value["uniform"]
@@ -132,9 +134,47 @@ def test_the_best_of_many_steps_is_found(steps):
             assert best.value == pytest.approx(np.min(first(q1) + second(1 - q1)), abs=1e-9)
 
 
-def test_two_thresholds_that_are_met_exactly_count_as_met():
-    link = PAPER.replace(channel=PERFECT, budgets=(0.25, 0.25))
-    assert mpr.solve_tdma(with_costs(below(0.25), below(0.25), link)).value == 0
+def required(rate):
+    return lambda q: np.where(q < rate, np.inf, 1 - q)
+
+
+def by_edges(scenario):
+    return mpr.pareto_edge_search(scenario).result
+
+
+@pytest.mark.parametrize("solve", [mpr.solve_tdma, mpr.solve_coordinated, by_edges])
+@pytest.mark.parametrize("tenths", [np.arange(10) / 10, np.arange(0, 1, 0.1)])
+def test_required_rates_that_take_all_of_both_budgets_are_met(solve, tenths):
+    for i, j in [(1, 4), (1, 7), (2, 1), (3, 6), (7, 3), (1, 9)]:
+        needs = tenths[i], tenths[j]
+        link = PAPER.replace(channel=PERFECT, budgets=needs)
+        best = solve(scenario := with_costs(*map(required, needs), link, (1, 1)))
+        assert best.value == pytest.approx(2 - sum(needs)) and best.feasible
+        assert (best.rates >= needs).all()
+        assert mpr.evaluate(scenario, best.policy).value == best.value
+
+
+def test_steps_that_fill_a_collision_channel_are_both_passed():
+    link = PAPER.replace(channel=PERFECT, budgets=(1, 1))
+    for k, solve in product(range(1, 20), SOLVERS):
+        assert solve(with_costs(below(k / 20), below((20 - k) / 20), link)).value == 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_exact_rates_of_a_round_policy_are_met_and_no_higher_ones(seed):
+    rng = np.random.default_rng(seed)
+    s1, s2, a, b, one, two, share = (
+        Fraction(int(n), 100) for n in rng.integers([70, 70, 50, 50, 1, 1, 1], 100)
+    )
+    a, b = a * s1, b * s2
+    link = PAPER.replace(channel=mpr.Channel(s1, s2, a, b), budgets=(one, two))
+    apart = [one * (s1 * (1 - two) + a * two), two * (s2 * (1 - one) + b * one)]
+    for solve in (mpr.solve_independent, lambda each: mpr.four_branch_search(each, 4)):
+        assert solve(with_costs(*(below(float(q)) for q in apart), link)).value == 0
+    total = max(s1 * one + s2 * min(two, 1 - one), s2 * two + s1 * min(one, 1 - two))
+    for excess, expected in ((1, 0), (1 + 1e-12, 0.5)):
+        costs = [below(float(part * total) * excess) for part in (share, 1 - share)]
+        assert mpr.solve_tdma(with_costs(*costs, link)).value == expected
 
 
 def test_rounding_never_puts_the_policy_on_the_wrong_side_of_a_step():
@@ -188,10 +228,11 @@ def test_a_sympy_expression_is_a_cost():
     assert mpr.CostCurve(stepped).rte([0, 0.25, 1]).tolist() == [np.inf, 0.5, 0]
     assert mpr.CostCurve(sp.S.Half).rte([[0, 1]]).tolist() == [[0.5, 0.5]]
     assert mpr.CostCurve(sp.Lambda(rate, age(rate))).rte(0.25) == 3
-    with pytest.raises(TypeError, match="closed form"):
-        mpr.CostCurve(sp.Sum((1 - rate) ** alpha, (alpha, 1, sp.oo)))
-    with pytest.raises(ValueError, match=r"symbols \[alpha, rate\]"):
-        mpr.CostCurve(alpha * age(rate))
+    for cost in (alpha * age(rate), sp.Lambda(rate, -alpha)):
+        with pytest.raises(ValueError, match=r"symbols \[alpha, rate\]"):
+            mpr.CostCurve(cost)
+    with pytest.raises((TypeError, ValueError, AttributeError), match="needs NumPy's exp"):
+        mpr.CostCurve(lambda q: sp.exp(-q))
 
 
 @pytest.mark.slow
@@ -204,6 +245,13 @@ def test_a_function_does_not_load_sympy():
     ("cost", "message"),
     [
         (lambda q: (q - 0.5) ** 2, "rises from 0 at q = 0.5 to 0.25 at q = 1"),
+        (lambda q: np.where(q < 0.3, 1e9, 2 * (q - 0.3) ** 2), "to 0.98 at q = 1"),
+        (lambda q: np.where(q < 0.3, 1e30, 1.0 * (q >= 0.5)), "to 1 at q = 0.5"),
+        (lambda q: 1e15 * np.maximum(0.4 - q, 0) + np.sin(40 * q), "rises from -0.99"),
+        (lambda q: np.where(q < 0.3, 1e9, 1 - q / q.max()), "must not depend on the other rates"),
+        (lambda q: np.where(q > 0, (1 - (1 - q) ** 5) / q, 5), r"rises from 0 at q = 1\.\d+e-17"),
+        (lambda q: np.log(1 + np.exp(2000 * (0.9 - q))) / 2000, "leaps from 0.35489. to inf"),
+        (lambda q: -np.log(np.exp(2000 * (q - 1))), "leaves the range of a float"),
         (lambda q: 1e-30 * q, "rises from 0 at q = 0 to 1e-30"),
         (lambda q: age(q) + (q == 0.75), "to 1.33333 at q = 0.75"),
         (lambda q: np.where(q > 0.5, np.inf, 0), "to inf at q = 0.500977"),
@@ -227,6 +275,22 @@ def test_a_bad_cost_is_refused_with_its_cause(cost, message):
 
 def test_rounding_is_not_taken_for_a_rise():
     assert mpr.CostCurve(lambda q: np.sin(q) ** 2 + np.cos(q) ** 2).rte(0.3) == pytest.approx(1)
+    multiplied_out = np.poly1d([-1, 1]) ** 10
+    for penalty in (0, 1e9):
+        cost = mpr.CostCurve(lambda q, penalty=penalty: multiplied_out(q) + penalty * (q < 0.3))
+        assert cost.rte(0.5) == pytest.approx(2**-10)
+
+
+@pytest.mark.parametrize(
+    ("cost", "at_half"),
+    [
+        (lambda q: np.exp(1 / q), math.e**2),
+        (lambda q: 1 / (1 + np.exp(2000 * (q - 0.5))), 0.5),
+        (lambda q: np.where(q < 0.1, np.inf, 1 - 1 / (1 + np.exp(2000 * (0.5 - q)))), 0.5),
+    ],
+)
+def test_an_overflow_that_does_no_harm_is_accepted(cost, at_half):
+    assert mpr.CostCurve(cost).rte(0.5) == pytest.approx(at_half)
 
 
 def test_a_nan_that_the_sample_missed_stops_the_solver():

@@ -8,6 +8,7 @@ import pytest
 from scipy import sparse
 
 import mprlib as mpr
+from benchmarks.report import peak_memory
 from tests.library.test_pandas import POLICY, STATES, TABLE, pd
 
 from_record = mpr.StationarySource.from_record
@@ -18,6 +19,7 @@ SOURCES, SWEEP = mpr.Source(ROWS, 0.5), TABLE.replace(budgets=(ROWS, 1))
 GRIDS = [
     lambda: mpr.Source(ROWS, COLUMNS),
     lambda: mpr.Source(np.broadcast_to(0.5, (10**5, 10**5)), 0.5),
+    lambda: mpr.Source(0.1, 0.1, range(1, 10**9)),
     lambda: SOURCES.rte(COLUMNS),
     lambda: SOURCES.rte_slope(COLUMNS),
     lambda: SOURCES.rte_curvature(COLUMNS),
@@ -49,6 +51,7 @@ REFUSALS = [
     ("SCENARIOS", lambda: mpr.evaluate(LARGE, mpr.Policy.independent([[[0]]] * 9, 0, 0, 0))),
     *(("SCENARIOS", grid) for grid in GRIDS),
     ("SEARCHES", lambda: mpr.solve_tdma(LARGE)),
+    ("SEARCHES", lambda: mpr.four_branch_search(LARGE.replace(budgets=(AXIS, 1)))),
     ("BATCHES", lambda: mpr.simulate(LARGE.replace(sources=TABLE.sources), POLICY)),
     ("BATCHES", lambda: mpr.replay(LARGE, POLICY, (STATES, STATES))),
     ("BATCHES", lambda: mpr.replay(TABLE, POLICY, (STATES, STATES), repeats=10**10)),
@@ -61,6 +64,19 @@ REFUSALS = [
 def test_a_refusal_names_its_limit(limit, call):
     with pytest.raises(ValueError, match=rf"{getattr(mpr.limits, limit):,}\..*limits\.{limit}$"):
         call()
+
+
+def test_compare_refuses_a_search_before_it_scores_the_baseline():
+    def refuse():
+        with pytest.raises(ValueError, match="SEARCHES"):
+            mpr.compare(LARGE)
+
+    assert peak_memory(refuse) < 10**6
+
+
+def test_the_four_branch_search_counts_scenarios_and_points_apart():
+    with pytest.raises(ValueError, match="65 points for each of 200,000 scenarios is 13,000,000"):
+        mpr.four_branch_search(TABLE.replace(budgets=(AXIS, AXIS[:2, None])))
 
 
 def test_a_limit_can_be_changed_and_counts_all_runs(monkeypatch):
@@ -80,7 +96,7 @@ def test_an_array_that_is_already_in_memory_is_no_grid(monkeypatch):
 @pytest.mark.parametrize(
     ("work", "label"),
     [
-        (lambda: from_record([0, 1, 2, 2] * 9), "states"),
+        (lambda: from_record([0, 1, 2, 2] * 9, states=[0, 1, 2]), "states"),
         (lambda: from_record([STATES, STATES]), "runs"),
         (lambda: mpr.StationarySource.from_matrix([[0.9, 0.1], [0.3, 0.7]]), "octaves"),
         (lambda: mpr.replay(TABLE, POLICY, (STATES, STATES), 0), "repeats"),

@@ -2,7 +2,6 @@
 
 import datetime
 import io
-import warnings
 
 import numpy as np
 import pytest
@@ -38,10 +37,6 @@ def test_a_missing_value_of_any_dtype_breaks_the_sequence(kind):
         assert mpr.Source.fit(record) == mpr.Source(2 / 3, 1 / 2)
 
 
-def test_a_shuffled_series_fits_as_it_was_recorded():
-    assert mpr.Source.fit(DAYS.sample(frac=1, random_state=0)) == mpr.Source(0.1, 0.1)
-
-
 @READERS
 @pytest.mark.parametrize(
     "index",
@@ -60,7 +55,7 @@ def test_a_shuffled_series_fits_as_it_was_recorded():
     ],
 )
 def test_rows_are_read_in_the_order_of_their_dates(read, index):
-    assert read(pd.Series(STATES, index=index).sample(frac=1, random_state=0)) == read(STATES)
+    assert read(pd.Series(STATES, index=index)[::-1]) == read(STATES)
 
 
 @READERS
@@ -88,7 +83,7 @@ def test_an_index_of_devices_and_times_is_grouped_by_device(read, options, level
     devices = {"a": LOG, "b": 1 - LOG[::-1], "c": LOG[:1]}
     log = pd.concat(devices, names=["device", "time"]).reorder_levels(levels)
     assert read(log.groupby("device"), **options) == read([STATES, 1 - STATES, STATES[:1]])
-    with pytest.raises((TypeError, mpr.DataWarning), match=r"several levels.*groupby"):
+    with pytest.raises(ValueError, match=r"several levels.*groupby"):
         read(log, **options)
 
 
@@ -97,8 +92,16 @@ def test_an_index_of_devices_and_times_is_grouped_by_device(read, options, level
 @pytest.mark.parametrize("row", [0, 7, 200, 400])
 def test_the_stamp_that_cannot_be_read_is_the_one_named(row, stamp, slot):
     log = DAYS.set_axis(DAYS.index.astype(str).delete(row).insert(row, stamp))
-    with pytest.raises((TypeError, mpr.DataWarning), match=f"holds '{stamp}' at row {row},"):
+    with pytest.raises(ValueError, match=f"stamp '{stamp}' at row {row},"):
         mpr.Source.fit(log, slot=slot)
+
+
+def test_a_table_that_the_user_has_sorted_keeps_that_order():
+    newest_first = pd.DataFrame({"time": MINUTES[:45][::-1], "v": STATES[:45][::-1]})
+    ordered = newest_first.sort_values("time").v
+    assert mpr.read_record(ordered).runs[0].tolist() == STATES[:45].tolist()
+    counted_down = ordered.rename_axis("count")
+    assert mpr.read_record(counted_down).runs[0].tolist() == STATES[:45][::-1].tolist()
 
 
 def test_working_days_are_slots():
@@ -109,20 +112,19 @@ def test_working_days_are_slots():
 @pytest.mark.parametrize(
     ("series", "message"),
     [
-        (LOG[~LOST], 'rows are missing.*slot="1min"'),
-        (pd.concat([DAYS, DAYS.iloc[-1:]]), 'a stamp is repeated.*slot="1D"'),
-        (DAYS.set_axis(DAYS.index.where(~LOST)), "a stamp is missing"),
-        (pd.Series(GAPPED).dropna(), "rows are missing.*slot=1,"),
-        (pd.Series(STATES).sample(frac=1, random_state=0), "out of order.*slot=1,.*to_numpy"),
-        (DAYS.set_axis(DAYS.index.strftime("%d/%m/%Y")), "index is not dates.*to_datetime"),
-        (DAYS.set_axis(DAYS.index.strftime("%Y%m%dT%H%M")), "index is not dates"),
-        (DAYS.set_axis([None, *DAYS.index[1:].strftime("%d/%m/%Y")]), "index is not dates"),
+        (LOG[~LOST], r"not evenly spaced.*\(row 9\), while its median step is 60 seconds.*slot="),
+        (pd.concat([DAYS, 1 - DAYS.iloc[-1:]]), "different values at one stamp"),
+        (DAYS.set_axis(DAYS.index.where(~LOST)), "no time stamp at row 9"),
+        (pd.Series(GAPPED).dropna(), "median step is 1. .*reset_index"),
+        (pd.Series(STATES).sample(frac=1, random_state=0), "time turns round.*reset_index"),
+        (DAYS.set_axis(DAYS.index.strftime("%d/%m/%Y")), "'01/01/2024' at row 0.*to_datetime"),
         (pd.concat({"a": DAYS, "b": DAYS}), "several levels"),
     ],
 )
-def test_stamps_that_are_not_one_a_slot_get_a_warning(series, message):
-    with pytest.warns(mpr.DataWarning, match=message):
-        assert mpr.Source.fit(series) == mpr.Source.fit(series.to_numpy())
+def test_stamps_that_are_not_one_a_slot_are_refused(series, message):
+    with pytest.raises(ValueError, match=message):
+        mpr.Source.fit(series)
+    assert mpr.Source.fit(series.reset_index(drop=True)) == mpr.Source.fit(series.to_numpy())
 
 
 @READERS
@@ -138,7 +140,7 @@ def test_stamps_that_are_not_one_a_slot_get_a_warning(series, message):
     ],
 )
 def test_a_slot_places_each_row_by_its_stamp(read, index, slot):
-    series = pd.Series(STATES, index=index)[~LOST].sample(frac=1, random_state=0)
+    series = pd.Series(STATES, index=index)[~LOST]
     assert read(series, slot=slot) == read(GAPPED)
 
 
@@ -146,29 +148,27 @@ def test_a_slot_places_each_row_by_its_stamp(read, index, slot):
 @pytest.mark.parametrize("seconds", [29, 31, 40])
 def test_a_first_stamp_off_the_grid_costs_no_other_row(read, seconds):
     late = LOG.set_axis(LOG.index.delete(0).insert(0, MINUTES[0] + pd.Timedelta(seconds=seconds)))
-    with warnings.catch_warnings(action="ignore"):  # the first row may share the second's slot
-        assert read(late, slot="1min") in (read(STATES), read(STATES[1:]))
+    assert read(late, slot="1min") in (read(STATES), read(STATES[1:]))
 
 
-def test_rows_that_share_a_slot_or_have_no_stamp_are_reported():
-    with pytest.warns(mpr.DataWarning, match="share a slot"):
-        assert mpr.Source.fit(pd.concat([LOG, 1 - LOG[5:8]]), slot="1min") == mpr.Source(0.1, 0.1)
-    with pytest.warns(mpr.DataWarning, match="share a slot"):
-        coarse = mpr.Source.fit(DAYS, slot="5D")
-    assert coarse == mpr.Source.fit(STATES[[0, *range(3, 401, 5)]])
-    with pytest.warns(mpr.DataWarning, match="no time stamp"):
-        fitted = mpr.Source.fit(DAYS.set_axis(DAYS.index.where(~LOST)), slot="1D")
-    assert fitted == mpr.Source.fit(GAPPED)
+def test_rows_that_share_a_slot_must_agree_or_be_held():
+    twice = pd.concat([LOG, LOG[5:8].shift(5, "s")]).sort_index()
+    assert mpr.Source.fit(twice, slot="1min") == mpr.Source(0.1, 0.1)
+    with pytest.raises(ValueError, match=r"different values in one slot.*hold=True"):
+        mpr.Source.fit(DAYS, slot="5D")
+    assert mpr.Source.fit(DAYS, slot="5D", hold=True) == mpr.Source.fit(
+        STATES[[*range(2, 401, 5), -1]]
+    )
 
 
 @pytest.mark.parametrize(
     ("record", "slot", "error", "message"),
     [
-        (pd.Series(STATES), "1min", TypeError, "index of sequence is not dates"),
-        (STATES, "1min", TypeError, "not dates: it has no index"),
-        (DAYS.set_axis(DAYS.index.strftime("%d/%m/%Y")), "1D", TypeError, "not dates"),
+        (pd.Series(STATES), "1min", TypeError, "index of sequence holds numbers"),
+        (STATES, "1min", TypeError, "sequence has no index"),
+        (DAYS.set_axis(DAYS.index.strftime("%d/%m/%Y")), "1D", ValueError, "not a date"),
         (DAYS.set_axis(DAYS.index.astype(str)).reindex(MINUTES), None, ValueError, "is a gap$"),
-        (DAYS.set_axis([*DAYS.index[1:].astype(str), "Total"]), "1D", TypeError, "holds 'Total'"),
+        (DAYS.set_axis([*DAYS.index[1:].astype(str), "Total"]), "1D", ValueError, "stamp 'Total'"),
         (DAYS, 60, TypeError, "length of time"),
         (DAYS, "60", ValueError, "length of time"),
         (DAYS, "-1D", ValueError, "length of time"),
@@ -178,7 +178,7 @@ def test_rows_that_share_a_slot_or_have_no_stamp_are_reported():
         (DAYS, "3MS", ValueError, "length of time.*a month"),
         (DAYS * np.nan, "1D", ValueError, "no known value: each of its rows is a gap$"),
         (DAYS, "1ms", ValueError, "Check the slot"),
-        (DAYS, "1h", ValueError, "no two consecutive.*slot="),
+        (DAYS, "1h", ValueError, "no row in 9,200 of its 9,601 slots"),
         (DAYS.to_frame("x").to_records(), None, TypeError, r"\['index', 'x'\]; pick one"),
         (pd.DataFrame({"x": STATES, "y": STATES}), None, ValueError, r"\['x', 'y'\]; pick one"),
     ],
@@ -194,8 +194,8 @@ def test_a_replay_matches_rows_by_their_stamps():
 
     other = DAYS.shift(3, fill_value=0)
     expected, table = play((STATES, other.to_numpy())), pd.DataFrame({0: DAYS, 1: other})
-    assert play(table.sample(frac=1, random_state=0)) == expected
-    assert play((DAYS[::-1], other.sample(frac=1, random_state=0))) == expected
+    assert play(table[::-1]) == expected
+    assert play((DAYS[::-1], other)) == expected
     assert play([table[:100], table[100:]]) == play(
         ([DAYS[:100], DAYS[100:]], [other[:100], other[100:]])
     )
@@ -207,12 +207,16 @@ def test_a_replay_matches_rows_by_their_stamps():
     starts_late = np.where(np.arange(401) < 5, np.nan, STATES)
     two_loggers = (LOG, pd.Series(STATES, index=MINUTES)[5:])
     assert play(two_loggers, slot="1min") == play((STATES, starts_late))
-    with pytest.raises(ValueError, match="different indexes"):
-        play(two_loggers)
+    for shifted in (two_loggers, (DAYS, other.shift(1, "D"))):
+        with pytest.raises(ValueError, match="different time stamps"):
+            play(shifted)
     with pytest.raises(ValueError, match="no slot in common"):
         play((LOG[:100], LOG[200:]), slot="1min")
-    with pytest.warns(mpr.DataWarning, match="only one of sequences"):
-        assert play((DAYS[::-1], other.to_numpy()[::-1])) == expected
+    assert play((DAYS, other.to_numpy())) == expected
+    with pytest.raises(ValueError, match=r"only one of .* has time stamps"):
+        play((DAYS[::-1], other.to_numpy()))
+    with pytest.raises(ValueError, match=r"time turns round in sequences\[0\]"):
+        play((DAYS.sample(frac=1, random_state=0), other.to_numpy()))
 
 
 def test_a_csv_file_with_words_and_blanks_gives_its_source():
@@ -225,6 +229,11 @@ def test_a_csv_file_with_words_and_blanks_gives_its_source():
 def test_categories_are_states_however_many():
     record = pd.Series(np.arange(100) / 4, dtype="category")
     assert mpr.StationarySource.from_record(record).rte(0) == pytest.approx(0.99)
+
+
+def test_categories_keep_their_order():
+    door = pd.Categorical.from_codes(STATES[:45], ["shut", "open"])
+    assert mpr.Source.fit(door) == mpr.Source.fit(STATES[:45]).replace(states=("shut", "open"))
 
 
 def test_tables_are_read_by_their_labels():
@@ -247,7 +256,6 @@ SITES = pd.Series({"north": 0.1, "south": 0.2})
 @pytest.mark.parametrize(
     "call",
     [
-        lambda other: mpr.Source(SITES, other),
         lambda other: mpr.Source(SITES, 0.5).rte(other),
         lambda other: mpr.Source(SITES, 0.5).with_costs(1, other),
         lambda other: mpr.Channel(1, 1, SITES, other),
@@ -262,14 +270,21 @@ SITES = pd.Series({"north": 0.1, "south": 0.2})
         lambda other: TABLE.replace(channel=mpr.Channel(1, 1, SITES, 0), budgets=(1, other)),
     ],
 )
-def test_parameters_whose_labels_disagree_get_a_warning(call):
+def test_parameters_whose_labels_disagree_are_refused(call):
     call(SITES)
-    with pytest.warns(mpr.DataWarning, match="different pandas labels"):
+    with pytest.raises(ValueError, match="different pandas labels"):
         call(SITES[::-1])
 
 
-def test_labels_that_position_would_contradict_get_a_warning():
-    with pytest.warns(mpr.DataWarning, match="'sensor 2' comes before 'sensor 1'"):
+def test_a_source_pairs_its_parameters_by_label():
+    source = mpr.Source(SITES, 2 * SITES[::-1], 3 * SITES[::-1])
+    assert source == mpr.Source(SITES, 2 * SITES, 3 * SITES)
+    with pytest.raises(ValueError, match="different pandas labels"):
+        mpr.Source(SITES, SITES.rename({"north": "east"}))
+
+
+def test_labels_that_position_would_contradict_are_refused():
+    with pytest.raises(ValueError, match="'sensor 2' comes before 'sensor 1'"):
         TABLE.replace(budgets=pd.Series({"sensor 2": 0.1, "sensor 1": 0.2}))
-    with pytest.warns(mpr.DataWarning, match="crossed with the Series"):
+    with pytest.raises(ValueError, match="beside a Series"):
         mpr.Source(SITES.to_frame(), SITES)

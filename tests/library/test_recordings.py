@@ -1,4 +1,8 @@
+import re
+import subprocess
+import sys
 from decimal import Decimal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -35,18 +39,19 @@ def test_a_missing_value_breaks_the_sequence(sequence):
 @pytest.mark.parametrize(
     ("sequence", "error", "message"),
     [
-        ([0, 1, 2], ValueError, "value 2.0 at index 2"),
-        (np.array([0, 0.5]), ValueError, "value 0.5 at index 1"),
-        ([0, np.inf], ValueError, "value inf at index 1"),
-        ([0, 1, "1"], TypeError, "value '1' at index 2"),
-        (["yes", "no"], TypeError, "value 'yes' at index 0"),
+        (
+            mpr.read_record([0, 1, 2], states=range(3)),
+            ValueError,
+            r"two states, but record has \[0, 1, 2\]",
+        ),
+        ([0, 1, "1"], ValueError, r"3 labels: 0 \(1×\), 1 \(1×\), '1' \(1×\)"),
+        (["open", "open", "shut"], ValueError, "never leaves state 'shut', so beta"),
         ("0101", TypeError, "not a str"),
-        ([[0, 1], [1, 0]], ValueError, "one-dimensional"),
+        ([(0, 1), (1, 0)], ValueError, "rows of a table"),
         (np.zeros((9, 2)), ValueError, r"shape \(9, 2\). Pick a column"),
-        ([0, [1, 0]], ValueError, "lists among its states"),
-        ([[0, 1, 0], [1, 2]], ValueError, r"sequence\[1\] has the value 2.0 at index 1"),
+        ([0, [1, 0]], TypeError, "one state in each entry"),
         ([None, np.nan], ValueError, "no known value"),
-        ([], ValueError, "no two consecutive"),
+        ([], ValueError, "is empty"),
         ([0, None, 1], ValueError, "no two consecutive"),
         ([0, 0, 0], ValueError, "never leaves state 0, so alpha"),
         ([0, 1, 1], ValueError, "never leaves state 1, so beta"),
@@ -56,6 +61,33 @@ def test_a_missing_value_breaks_the_sequence(sequence):
 def test_a_bad_sequence_is_explained(sequence, error, message):
     with pytest.raises(error, match=message):
         mpr.Source.fit(sequence)
+
+
+@pytest.mark.parametrize("length", [2, 3, 4])
+@pytest.mark.parametrize("count", [2, 3, 5])
+def test_lists_in_a_list_are_runs_whatever_their_sizes(length, count):
+    runs = [STATES[:length]] * count
+    assert [run.tolist() for run in mpr.read_record(runs).runs] == runs
+
+
+def test_declared_states_say_which_is_left_with_alpha():
+    words = [["shut", "open"][state] for state in STATES]
+    assert mpr.Source.fit(words) == mpr.Source(1 / 2, 2 / 3, states=("open", "shut"))
+    declared = mpr.Source.fit(words, states=["shut", "open"])
+    assert declared.replace(weight=1) == mpr.Source(2 / 3, 1 / 2, states=("shut", "open"))
+
+
+@pytest.mark.parametrize("states", ["01", [0], [0, 0], [0, None], {0, 1}])
+def test_states_must_be_a_list_of_different_labels(states):
+    with pytest.raises((TypeError, ValueError), match=r"^states .*must be"):
+        mpr.read_record(STATES, states=states)
+
+
+def test_reading_a_list_loads_neither_pandas_nor_the_model():
+    code = "import mprlib, sys; mprlib.Source.fit([0, 1, 0]); sys.exit('pandas' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+    for file in Path(mpr.records.__file__).parent.glob("*.py"):
+        assert not re.search(r"from \.\.(model|measured)", file.read_text("utf-8"))
 
 
 def test_the_fit_recovers_a_simulated_source():
@@ -86,13 +118,16 @@ NOISE = np.random.default_rng(0).normal(20, 5, 1000)
 @pytest.mark.parametrize(
     ("record", "error", "message"),
     [
-        (NOISE, ValueError, "never thresholded"),
-        (NOISE.round(1), ValueError, "never thresholded"),
-        ((100 * NOISE).astype(int), ValueError, "never thresholded"),
-        (NOISE.round(1).astype(str), ValueError, "never thresholded"),
-        ([20.1, 20.4, 19.8, 21.0], ValueError, "never thresholded"),
-        ([0, 1, "on"], TypeError, "mixes numbers"),
-        ([0, 1, np.inf], ValueError, "infinite value"),
+        (NOISE, ValueError, "threshold it"),
+        (NOISE.round(1), ValueError, "threshold it"),
+        ((100 * NOISE).astype(int), ValueError, "threshold it"),
+        (NOISE.round(1).astype(str), ValueError, "threshold it"),
+        ([20.1, 20.4, 19.8, 21.0], ValueError, "threshold it"),
+        (np.arange(4000) % 40, ValueError, "40 labels.*threshold it"),
+        ([0, 1, "on"], ValueError, "must be declared"),
+        ([0, 1, np.inf], ValueError, "must be declared"),
+        (["on", "off", "On "], ValueError, "spell them alike"),
+        (["on", "off", "ERR"], ValueError, r"gaps, pass states=\['off', 'on'\]"),
         ([{}, {}], TypeError, "one state in each entry"),
         (["on", "on"], ValueError, "always 'on'"),
         ([0, None, 1, None], ValueError, "no two consecutive"),
@@ -101,19 +136,3 @@ NOISE = np.random.default_rng(0).normal(20, 5, 1000)
 def test_what_is_no_record_of_states_is_explained(record, error, message):
     with pytest.raises(error, match=message):
         mpr.StationarySource.from_record(record)
-
-
-@pytest.mark.parametrize(
-    ("record", "message"),
-    [
-        (["on", "off", "On "], "spell them alike"),
-        (["on", "off", "on."], "spell them alike"),
-        (["ferm\u00e9", "ouvert", "ferme\u0301"], "spell them alike"),
-        (["on", "off", "N/A"], "use None for a gap"),
-        (np.arange(4000) % 40, "may be a measurement"),
-    ],
-)
-def test_doubtful_labels_get_a_warning_at_the_callers_line(record, message):
-    with pytest.warns(mpr.DataWarning, match=message) as caught:
-        mpr.StationarySource.from_record(record)
-    assert caught[0].filename == __file__

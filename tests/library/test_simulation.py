@@ -3,6 +3,7 @@ import pytest
 
 import mprlib as mpr
 from benchmarks.simulation import plain_loop
+from mprlib.simulator import _parts
 from mprlib.simulator._slots import unroll
 from tests.library import oracles
 from tests.library.strategies import given, st
@@ -44,7 +45,7 @@ def test_frequencies_match_the_chain_and_a_plain_loop():
 
 
 def test_the_path_obeys_the_rules_across_chunks(monkeypatch):
-    monkeypatch.setattr(mpr.simulation, "CHUNK", 50)
+    monkeypatch.setattr(_parts, "CHUNK", 50)
     alternating = TABLE.replace(sources=(mpr.Source(1, 1), TABLE.sources[1]))
     run = mpr.simulate(alternating, EVERY_ACTION, 20_001, 2, first_estimate=(1, 0), path=20_001)
     states, estimates, updates = run.path.states, run.path.estimates, run.path.updates
@@ -132,7 +133,8 @@ def test_a_replay_matches_the_exact_expectation_for_its_record():
 
 def test_a_replay_neither_sends_nor_scores_a_missing_value():
     policy = mpr.Policy.independent(0.5, 0, 0, 0)
-    run = mpr.replay(PERFECT, policy, ([1, None] * 50, [0] * 100), 0, first_estimate=(1, 0))
+    records = [1, None] * 50, [0] * 100
+    run = mpr.replay(PERFECT, policy, records, 0, first_estimate=(1, 0), hold=False)
     assert run.frequencies[0].tolist() == [0, 0, 0, 1]
 
 
@@ -141,7 +143,7 @@ def test_a_replay_neither_sends_nor_scores_a_missing_value():
     [
         (([0, 1], [0, 1, 1]), "2 and 3 entries"),
         (([0, 1], [None, None]), r"sequences\[1\] has no known value"),
-        (([0, 3], [0, 1]), r"sequences\[0\] has the value 3"),
+        (([0, 3, 1], [0, 1, 1]), r"sequences\[0\] has 3 labels"),
         ((["a", "b"], [[0, 1, 0], [1, 0]]), "equally many runs, but have 1 and 2"),
         (np.zeros((5, 3)), "must be a pair"),
     ],
@@ -165,16 +167,21 @@ def test_a_replay_takes_a_pair_a_table_or_labels():
 def test_each_run_of_a_replay_starts_from_the_first_estimate():
     always_1 = mpr.Policy.independent(1, 0, 0, 0)
     runs = [np.array([[1, 1], [1, 1], [1, 0]]), np.array([[0, 0], [0, 0], [1, 0], [0, 0]])]
-    assert mpr.replay(PERFECT, always_1, runs).errors == pytest.approx([0, 2 / 7])
+    errors = mpr.replay(PERFECT, always_1, runs, first_estimate=(0, 0)).errors
+    assert errors == pytest.approx([0, 2 / 7])
+    assert mpr.replay(PERFECT, always_1, runs).errors == pytest.approx([0, 2 * 2 / 7 * 5 / 7])
     # One long run would carry the estimate 1 into the zeros.
     steady = [np.ones(200), np.zeros(300)]
-    run = mpr.replay(PERFECT, mpr.Policy.independent(0.1, 0, 0, 0), (steady, steady), 0)
+    seldom = mpr.Policy.independent(0.1, 0, 0, 0)
+    run = mpr.replay(PERFECT, seldom, (steady, steady), 0, first_estimate=(0, 0))
     assert run.frequencies[0, 1] == 0 < run.frequencies[0, 2]
 
 
 def test_a_replay_of_three_states_tells_too_high_from_too_low():
     record = ["a", "b", "b", "c", "c", "c", None]
-    scenario = TABLE.replace(sources=[mpr.StationarySource.from_record(record)] * 2)
+    scenario = TABLE.replace(
+        sources=[mpr.StationarySource.from_record(record, states=list("abc"))] * 2
+    )
     silent = mpr.Policy.independent(0, 0, 0, 0)
     run = mpr.replay(scenario, silent, (record, record), first_estimate=("a", "b"))
     assert 6 * run.frequencies == pytest.approx(np.array([[1, 0, 5, 0], [0, 1, 3, 2]]))

@@ -4,6 +4,7 @@ import pytest
 import mprlib as mpr
 from benchmarks.accuracy import worst_errors
 from benchmarks.scenarios import random_rows, scenario_of
+from mprlib.solving.solvers import BLOCK
 from tests.library import oracles
 from tests.library.strategies import given, scenarios, unit
 
@@ -112,7 +113,7 @@ def test_mpr_pays_exactly_under_the_condition():
 
 @pytest.mark.parametrize("solve", SOLVERS)
 def test_a_sweep_over_several_blocks_equals_scalar_calls(solve):
-    rows = random_rows(2 * mpr.solvers.BLOCK + 5, seed=5)
+    rows = random_rows(2 * BLOCK + 5, seed=5)
     swept = solve(scenario_of(rows.T))
     for index in [*range(0, len(rows), 97), -1]:
         single = solve(scenario_of(rows[index]))

@@ -1,8 +1,11 @@
+import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 import mprlib as mpr
+from mprlib._finite_chain import finite_chain
 from tests.library import oracles
 from tests.library.strategies import given, st
 
@@ -47,6 +50,35 @@ def test_costs_become_a_weight_that_minimises_the_cae():
 
     assert best.value == pytest.approx(cae(best.rates))
     assert best.value < cae(mpr.solve_coordinated(plain).rates)
+
+
+def test_a_source_remembers_both_costs():
+    source = mpr.Source(0.1, 0.3, 0.5).with_costs(1, 9)
+    assert source.weight == 2.5
+    assert source != mpr.Source(0.1, 0.3, 0.5).with_costs(9, 1)
+    pasted = eval(repr(source), {"Source": mpr.Source})
+    for twin in (pasted, pickle.loads(pickle.dumps(source)), source.replace(alpha=0.1)):
+        assert twin == source
+        assert finite_chain("twin", twin).costs.tolist() == [[0, 0.5], [4.5, 0]]
+
+
+def test_a_sweep_of_costs_outlasts_a_change_of_weight():
+    source = mpr.Source(0.1, 0.3).with_costs([1, 3], 1).replace(weight=2)
+    assert finite_chain("source", source).costs.tolist() == [[[0, 2], [2, 0]], [[0, 3], [1, 0]]]
+    assert mpr.solve_tdma(mpr.paper_scenario().replace(sources=[source] * 2)).value.shape == (2,)
+
+
+@pytest.mark.parametrize("weight", [2, [1, 2, 3]])
+def test_both_kinds_of_source_give_the_same_chain(weight):
+    two_state = mpr.Source(0.1, 0.3, weight)
+    general = mpr.StationarySource.from_matrix([[0.9, 0.1], [0.3, 0.7]], weight)
+    for one, two in zip(finite_chain("one", two_state), finite_chain("two", general), strict=True):
+        np.testing.assert_allclose(one, two, strict=True)
+
+
+def test_a_record_has_no_chain():
+    with pytest.raises(TypeError, match="it has no transition matrix"):
+        finite_chain("it", mpr.StationarySource.from_record([0, 1, 1, 0]))
 
 
 def test_methods_broadcast():

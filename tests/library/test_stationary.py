@@ -65,7 +65,7 @@ def test_a_record_is_read_as_a_circle_whose_gaps_count_for_nothing(states, lost)
     rng = np.random.default_rng(states)
     record = np.repeat(rng.integers(states, size=43), 7).astype(float)
     record[rng.random(301) < lost] = np.nan
-    source, lags = from_record(record), np.arange(2000)
+    source, lags = from_record(record, states=range(states)), np.arange(2000)
     expected = [counted(lambda k: [(record, np.roll(record, k))], lag) for lag in lags[:301]]
     assert source.disagreement(lags) == pytest.approx(np.resize(expected, 2000), abs=1e-15)
     series = (RATES[1:] * (1 - RATES[1:]) ** lags[:, None]).T @ np.resize(expected, 2000)
@@ -82,26 +82,34 @@ def test_a_record_of_several_blocks_is_counted_exactly(length, states):
     record = np.where(rng.random(length) < 0.1, np.nan, rng.integers(states, size=length))
     lags = [1, 2**14 - 1, 2**14, 2**14 + 1, 2**15, length - 1, *rng.integers(length, size=9)]
     expected = [counted(lambda k: [(record, np.roll(record, k))], lag) for lag in lags]
-    assert from_record(record).disagreement(lags) == pytest.approx(expected, abs=1e-15)
+    source = from_record(record, states=range(states))
+    assert source.disagreement(lags) == pytest.approx(expected, abs=1e-15)
 
 
 def test_separate_runs_add_no_step_between_them():
     record = sample([[0.98, 0.02], [0.02, 0.98]], 60_000, np.random.default_rng(0))
-    runs = [record[start:end] for start, end in pairwise(range(0, 60_001, 50))][::-1]
+    runs = [record[start:end] for start, end in pairwise(range(0, 60_001, 100))][::-1]
     source = from_record(runs)
-    for lag in (1, 7, 49):
+    for lag in (1, 7, 99):
         expected = counted(lambda k: [(run[k:], run[:-k]) for run in runs], lag)
         assert source.disagreement(lag) == pytest.approx(expected)
-    assert source.disagreement(50) == pytest.approx(2 * record.var())
+    assert source.disagreement(100) == pytest.approx(2 * record.var())
     assert source.rte(RATES[1:]) == pytest.approx(mpr.Source(0.02, 0.02).rte(RATES[1:]), rel=0.06)
     lags = np.arange(15_000)
     assert source.rte(0.003) == pytest.approx(source.disagreement(lags) @ (0.003 * 0.997**lags))
 
 
+def test_gaps_at_the_end_of_a_run_change_nothing():
+    runs = np.split(sample([[0.9, 0.1], [0.1, 0.9]], 2000, np.random.default_rng(0)), 2)
+    assert from_record([runs[0], [*runs[1], *[None] * 900]]) == from_record(runs)
+    assert from_record(
+        mpr.read_record([*runs, np.tile(runs[0], 2)]).without(0.5, 1)
+    ) == from_record(runs)
+
+
 def test_a_lag_that_no_pair_shows_lies_between_its_neighbours():
     record = np.where(np.arange(5000) % 5 < 2, np.arange(5000) // 101 % 2, np.nan)
-    with pytest.warns(mpr.DataWarning, match="60% gaps"):
-        d1, d2, d3, d4 = from_record(record).disagreement([1, 2, 3, 4])
+    d1, d2, d3, d4 = from_record(record, hold=False).disagreement([1, 2, 3, 4])
     assert 0 < d1 < d2 < d3 < d4 < 0.05
 
 
@@ -157,6 +165,7 @@ def test_no_policy_beats_the_search(seed):
 def test_the_search_finds_the_deeper_of_two_nearly_equal_wells():
     # A slow change between two blinking pairs: steep at first, then concave.
     record = np.append(np.tile([0, 1], 100), np.tile([2, 3], 100))
+    record = mpr.read_record(record, states=range(4))
     one = from_record(record, weight=1 + np.array([-1e-7, 1e-7]))
     scenario = TABLE.replace(sources=(one, from_record(record)), budgets=(0.4, 0.4))
     best, total = mpr.solve_tdma(scenario), 0.4 * (0.92 + 0.82)
@@ -176,7 +185,9 @@ def test_the_search_finds_the_deeper_of_two_nearly_equal_wells():
 
 
 def test_the_papers_searches_carry_over():
-    scenario = TABLE.replace(sources=(from_matrix(CYCLE), from_record([0, 0, 0, 1, 1, 2] * 3)))
+    scenario = TABLE.replace(
+        sources=(from_matrix(CYCLE), from_record([0, 0, 0, 1, 1, 2] * 3, states=range(3)))
+    )
     independent, coordinated = mpr.solve_independent(scenario), mpr.solve_coordinated(scenario)
     assert mpr.four_branch_search(scenario, 9).value == pytest.approx(independent.value)
     assert mpr.pareto_edge_search(scenario).result.value == pytest.approx(coordinated.value)
@@ -201,7 +212,8 @@ def test_the_prediction_matches_the_replay_of_a_long_record():
         np.repeat(np.arange(3000) % 2, rng.choice([2, 3, 40], 3000))[:30_000],
         np.array(["low", "mid", "high"])[sample(0.7 * np.eye(3) + 0.3 * CYCLE, 30_000, rng)],
     ]
-    scenario = TABLE.replace(sources=[from_record(record) for record in records])
+    sources = from_record(records[0]), from_record(records[1], states=["low", "mid", "high"])
+    scenario = TABLE.replace(sources=sources)
     q = np.array([0.05, 0.2, 0.6, 0.9])
     perfect = scenario.replace(channel=mpr.Channel(1, 1, 1, 1))
     policy = mpr.Policy.independent(q, 0, 0, q)
@@ -210,12 +222,12 @@ def test_the_prediction_matches_the_replay_of_a_long_record():
 
 
 def test_it_is_a_value_like_the_other_types():
-    for source in (from_matrix(CYCLE, 2), from_record(["a", "b", "b", "c"], 2)):
+    for source in (from_matrix(CYCLE, 2), from_record(["a", "b", "b", "c"], 2, states=list("abc"))):
         twin = pickle.loads(pickle.dumps(source))
         assert twin == source != source.replace(weight=3)
         assert hash(twin) == hash(source)
         assert twin.rte(0.3) == source.rte(0.3)
-    assert "4 readings in 3 states" in TABLE.replace(sources=[source] * 2)._repr_html_()
+    assert "4 readings in the states" in TABLE.replace(sources=[source] * 2)._repr_html_()
     large = from_matrix(np.random.default_rng(0).dirichlet([1] * 6, 6))
     assert eval(repr(large), vars(mpr).copy()).rte(0.3) == pytest.approx(large.rte(0.3), rel=1e-5)
 
@@ -234,7 +246,9 @@ REFUSALS = {
     "from_record or from_matrix": lambda: mpr.StationarySource([0, 1, 0]),
     "alpha needs a two-state Source": lambda: MIXED.sources[1].alpha,
     "with_costs needs a two-state Source": lambda: MIXED.sources[1].with_costs(1, 2),
-    "simulate needs two-state": lambda: mpr.simulate(MIXED, mpr.solve_tdma(TABLE).policy),
+    "simulate needs a transition matrix": lambda: mpr.simulate(
+        TABLE.replace(sources=[from_record([0, 0, 1, 1])] * 2), mpr.solve_tdma(TABLE).policy
+    ),
     "dominant_theta needs two-state": lambda: mpr.dominant_theta(MIXED, 0.5),
     "segment_theta needs two-state": lambda: mpr.segment_theta(MIXED, (1, 0), (0, 1)),
 }

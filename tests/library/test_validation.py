@@ -70,7 +70,9 @@ BAD_TYPES = {
     "budgets must be a pair": lambda: TABLE.replace(budgets=0.5),
     "sources[1] must be a Source, not a tuple": lambda: TABLE.replace(sources=(SOURCE, (0.1, 0.2))),
     "scenario must be a Scenario, not a Channel": lambda: mpr.solve_tdma(TABLE.channel),
-    "policy must be a Policy, not a Result": lambda: mpr.simulate(TABLE, mpr.solve_tdma(TABLE)),
+    "policy must be a Policy or a Rule, not a Result": lambda: mpr.simulate(
+        TABLE, mpr.solve_tdma(TABLE)
+    ),
     "unexpected keyword argument 'gamma'": lambda: TABLE.replace(gamma=1),
 }
 

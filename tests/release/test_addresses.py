@@ -16,7 +16,7 @@ def test_pages_and_downloads_keep_their_addresses(site):
     assert [path for path in released() if not (site / path).is_file()] == []
 
 
-def test_results_figures_and_names_keep_their_anchors(site):
+def test_results_figures_and_equations_keep_their_anchors(site):
     assert "theorem-7" in released()["chapters/mixing.html"]
     lost = []
     for path, anchors in released().items():

@@ -29,6 +29,13 @@ class BranchPoints(Record):
         The further out of the two that lie on an axis.
     B
         The third.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> points = branch_points(paper_scenario(), "p=1", intensity=0.5)
+    >>> points.P0, points.A
+    (array([0.46, 0.  ]), array([0.68425, 0.     ]))
     """
 
     P0: Array
@@ -66,6 +73,12 @@ def branch_points(scenario: Scenario, branch: str, intensity: ArrayLike) -> Bran
         if sensor 2 does.
     intensity
         How often the sensor that keeps to one source sends, from 0 to its budget.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> branch_points(paper_scenario(), "p=1", intensity=0.65).B
+    array([0.45435, 0.3978 ])
     """
     limit, budget = branch_budgets(scenario, branch)
     fixed = probability("intensity", intensity)

@@ -22,6 +22,13 @@ def segments(scenario: Scenario, policy_class: str = "independent") -> Array:
         The channel and the budgets, in one scenario or a sweep. The sources play no part.
     policy_class
         ``"independent"`` (five segments), ``"coordinated"`` (four) or ``"TDMA"`` (one).
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> segments(paper_scenario(), "TDMA")
+    array([[[0.885, 0.   ],
+            [0.   , 0.885]]])
     """
     instance("scenario", scenario, Scenario)
     one_of("policy_class", policy_class, POLICY_CLASSES)

@@ -23,6 +23,12 @@ class Envelope(Record):
         Shape (..., 3): q1 + q2 for sensor 1 alone, for sensor 2 alone, and for both.
     regime
         ``"sensor 1"``, ``"sensor 2"`` or ``"cooperative"``, whichever reaches the bound first.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> envelope(paper_scenario().replace(budgets=(1, [0, 1]))).regime.tolist()
+    ['sensor 1', 'cooperative']
     """
 
     bound: Real

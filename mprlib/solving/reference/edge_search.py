@@ -8,10 +8,11 @@ import numpy as np
 from ..._arithmetic import FLOATS
 from ..._record import Record
 from ..._validation import Array, frozen
-from ...model.evaluation import Result, evaluate, rates_of
+from ...model.evaluation import Result, rates_of
 from ...model.policy import Policy
 from ...model.scenario import Link, Scenario, require_single
 from .._frontiers import ACTIONS
+from .._search import settle
 from .theta import segment_minimum
 
 
@@ -31,6 +32,13 @@ class EdgeSearch(Record):
         one point.
     theta
         The share of slots given to the second mode.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> found = pareto_edge_search(paper_scenario())
+    >>> len(found.edges), round(found.theta, 4)
+    (3, 0.6445)
     """
 
     result: Result
@@ -78,6 +86,12 @@ def pareto_edge_search(scenario: Scenario) -> EdgeSearch:
     ----------
     scenario
         The sources, the channel and the budgets; one scenario, not a sweep.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> round(pareto_edge_search(paper_scenario()).result.value, 4)
+    0.1793
     """
     require_single(scenario, "pareto_edge_search")
     # Read as decimals, 0.1 + 0.7 is 0.8, and rounding adds no false vertex.
@@ -87,11 +101,10 @@ def pareto_edge_search(scenario: Scenario) -> EdgeSearch:
     vertices = np.array(corners, float)
     edges = np.stack([vertices[:-1], vertices[1:]], axis=1)
 
-    first, second, theta = 0, 0, 0.0
-    if len(edges):
-        values, thetas = segment_minimum(scenario, edges[:, 0], edges[:, 1])
-        first = int(values.argmin())
-        second, theta = first + 1, float(thetas[first])
+    searched = edges if len(edges) else np.array([[vertices[0]] * 2])  # a frontier of one point
+    values, thetas = segment_minimum(scenario, searched[:, 0], searched[:, 1])
+    first = int(values.argmin())
+    second, theta = min(first + 1, len(edges)), float(thetas[first])
     U, V = (Policy(np.array(policy_at[corners[i]], float).reshape(3, 3)) for i in (first, second))
-    result = evaluate(scenario, Policy((1 - theta) * U.joint + theta * V.joint))
+    result = settle(scenario, (1 - theta) * U.joint + theta * V.joint, values[first])
     return EdgeSearch(result, frozen(vertices), frozen(edges), (U, V), theta)

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..._arithmetic import ARRAYS, stack
-from ..._validation import Array, Real, common_shape, frozen, probability
+from ..._validation import ROUNDING, Array, Real, common_shape, frozen, probability
 from ...model.evaluation import score
 from ...model.scenario import Scenario, require_two_state
-from .._search import LAST_STEP, MARGIN, search_split
+from .._search import LAST_STEP, search_split
 
 
 def _finite_or_inf(theta: Any) -> Real:
@@ -27,6 +27,12 @@ def dominant_theta(scenario: Scenario, total: ArrayLike) -> Real:
         Two two-state sources and their weights. The channel and the budgets play no part.
     total
         The sum of the two update rates, in [0, 1].
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> round(dominant_theta(paper_scenario(), total=0.85215), 4)
+    0.3916
     """
     require_two_state(scenario, "dominant_theta", "solve_independent")
     S = probability("total", total)
@@ -51,6 +57,12 @@ def segment_theta(scenario: Scenario, U: ArrayLike, V: ArrayLike) -> Real:
         The rates at θ = 0, with shape (..., 2).
     V
         The rates at θ = 1, with shape (..., 2), V1 ≤ U1 and V2 ≥ U2.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> round(segment_theta(paper_scenario(), U=(0.885, 0), V=(0, 0.885)), 4)  # TDMA's segment
+    0.604
     """
     require_two_state(scenario, "segment_theta", "a solver")
     start, end = np.asarray(probability("U", U)), np.asarray(probability("V", V))
@@ -70,10 +82,10 @@ def segment_minimum(scenario: Scenario, U: Array, V: Array) -> tuple[Array, Arra
     """Return the least value among Lemma 4's candidates, and its θ; or search, if it has none."""
     one, two = (source._curve for source in scenario.sources)
     if not scenario._two_state:
-        return search_split(one, two, U, V, MARGIN)[::-1]
+        return search_split(one, two, U, V)[::-1]
     stationary = np.asarray(segment_theta(scenario, U, V))
     # A θ° that only rounding puts at an end stays inside, since a very slow source needs its share.
-    inset = LAST_STEP * (abs(stationary - 0.5) < 0.5 + MARGIN)
+    inset = LAST_STEP * (abs(stationary - 0.5) < 0.5 + ROUNDING)
     thetas = np.moveaxis(stack(0.0, 1.0, np.clip(stationary, inset, 1 - inset)), -1, 0)
     q1, q2 = (ARRAYS.minimum((1 - thetas) * U[..., i] + thetas * V[..., i], 1) for i in (0, 1))
     values = score(one, two, q1, q2)[0]
