@@ -1,6 +1,6 @@
 """What a cell attaches to its outputs, for the build and ``make verify`` to read back.
 
-Each record is JSON in an output's metadata. Stored notebooks hold these keys, so none may change.
+Each record is JSON in an output's metadata.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -27,6 +27,7 @@ class Box(TypedDict):
 class Stated(Box):
     title: str
     uses: list[str]
+    bypasses: list[str]  # the results that only its printed proof uses
     claims: list[str]
     prints: dict[str, Fingerprint]
     numbers: dict[str, list[int]]  # the paper's equation numbers in each claim
@@ -37,6 +38,8 @@ class Details(TypedDict, total=False):
 
     displayed: bool  # whether it belongs to the reader's proof, and not to the fold
     checked: list[int]  # the paper's equation numbers that it proves
+    error: str  # of a mismatch: why the build must fail,
+    line: int  # and at which line of the cell
     source: str  # of a citation: the result that is cited,
     print: Fingerprint  # and the claim
     argued: dict[str, str]  # of qed: the claims that prose closed, each with its step,
@@ -47,9 +50,6 @@ class Step(Details):
     kind: str
     result: NotRequired[str]  # a numerical check belongs to none, and has a label
     label: NotRequired[str]
-    loose: NotRequired[bool]  # a check of a Proof, which has the next two and earns no mark
-    statement: NotRequired[str]
-    uses: NotRequired[list[str]]
 
 
 class Figure(TypedDict):

@@ -1,59 +1,39 @@
-"""Typeset output for notebooks. Outside a notebook, the same text is printed."""
+"""Typeset output for notebooks. Outside a notebook, the same text is printed.
 
+Once this module or ``mprbook.plots`` is imported, a notebook typesets every SymPy output with
+natural signs, so that (α − 1)(q − 1) reads (1 − α)(1 − q). The expression itself is not changed.
+"""
+
+import re
 import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import sympy as sp
-from sympy.printing.latex import LatexPrinter
-from sympy.printing.precedence import PRECEDENCE
+from sympy.printing.latex import latex_escape
 
-_THETA = sp.Symbol("theta", real=True)
-_SHARES = (1 - _THETA, _THETA)  # an average reads best as (1 − θ) U + θ V
+from mprlib.model.scenario import Scenario, require_single, require_two_state
 
-_IN_ASCII = str.maketrans({"✓": "[ok]", "∎": "[qed]", "✎": "[note]", "≈": "~", "−": "-"})
-
-
-def ordered_terms(total: sp.Expr) -> list[sp.Expr]:
-    """Return the terms of a sum with the positive ones first: 1 − q reads better than −q + 1."""
-    terms = total.as_ordered_terms()
-    return sorted(
-        terms,
-        key=lambda term: (
-            term.could_extract_minus_sign(),
-            not term.is_number,
-            _SHARES[0] not in term.args,
-            (term.as_coeff_Mul()[1]).is_Mul,
-        ),
-    )
-
-
-class _Printer(LatexPrinter):
-    def _as_ordered_terms(self, expr: sp.Expr, order: Any = None) -> list[sp.Expr]:
-        return ordered_terms(expr)
-
-    def _print_ExpBase(self, expr: sp.exp, exp: str | None = None) -> str:
-        # A stacked fraction in an exponent is too small to read.
-        exponent = _Printer({"fold_short_frac": True}).doprint(expr.args[0])
-        return str(self._do_exponent(f"e^{{{exponent}}}", exp))
-
-    def _print_Mul(self, expr: sp.Expr) -> str:
-        shares = [each for each in _SHARES if each in expr.args]
-        if len(shares) != 1 or expr.args[0].is_number or sp.denom(expr) != 1:
-            return super()._print_Mul(expr)
-        rest = sp.Mul(*(each for each in expr.args if each not in shares))
-        return " ".join(
-            self.parenthesize(x, PRECEDENCE["Mul"], strict=True) for x in (*shares, rest)
-        )
-
-    def _print_Tuple(self, expr: sp.Tuple) -> str:
-        return rf"\left({', '.join(map(self._print, expr))}\right)"
+from ._printing import Printer, natural_signs
 
 
 def latex(expression: Any) -> str:
-    """Return LaTeX for a SymPy expression."""
-    text = _Printer().doprint(expression)
-    if isinstance(expression, sp.MatrixBase) and r"\frac" in text:  # keep the fractions legible
+    """Return LaTeX for a SymPy expression, with the positive terms of each sum first.
+
+    Parameters
+    ----------
+    expression
+        Any SymPy object.
+
+    Examples
+    --------
+    >>> p, q = sp.symbols("p q")
+    >>> latex(q - p)
+    'q - p'
+    """
+    text = Printer().doprint(expression)
+    shown = expression.rhs if isinstance(expression, sp.Eq) else expression
+    if isinstance(shown, sp.MatrixBase) and r"\frac" in text:  # keep the fractions legible
         return text.replace(r"\frac", r"\dfrac").replace("\\\\", r"\\[1ex]")
     return text
 
@@ -86,16 +66,25 @@ def factor(expression: sp.Expr) -> sp.Expr:
 
 
 def emit(bundle: dict[str, str], metadata: dict[str, Any] | None = None) -> None:
-    """Display a MIME bundle. The build reads ``metadata`` back from the executed notebook."""
-    ipython = sys.modules.get("IPython")
-    if ipython and ipython.get_ipython():
-        ipython.display.display(bundle, raw=True, metadata=metadata or {})
+    """Display a MIME bundle, or print its plain text outside a notebook.
+
+    Parameters
+    ----------
+    bundle
+        The output in each format, by MIME type.
+    metadata
+        What the build reads back from the executed notebook.
+
+    Examples
+    --------
+    >>> emit({"text/html": "<b>Done</b>", "text/plain": "Done"})
+    Done
+    """
+    if _shell():
+        sys.modules["IPython"].display.display(bundle, raw=True, metadata=metadata or {})
     elif bundle["text/plain"]:
-        try:
-            print(bundle["text/plain"])
-        except UnicodeEncodeError:  # as in a pipe on Windows
-            text, encoding = bundle["text/plain"].translate(_IN_ASCII), sys.stdout.encoding
-            print(text.encode(encoding, "backslashreplace").decode(encoding))
+        encoding = sys.stdout.encoding or "utf-8"  # a pipe on Windows has no ✓
+        print(bundle["text/plain"].encode(encoding, "namereplace").decode(encoding))
 
 
 def say(text: str) -> None:
@@ -105,6 +94,11 @@ def say(text: str) -> None:
     ----------
     text
         The Markdown.
+
+    Examples
+    --------
+    >>> say(f"The receiver is wrong in {1 / 8:.1%} of the slots.")
+    The receiver is wrong in 12.5% of the slots.
     """
     emit({"text/markdown": text, "text/plain": text})
 
@@ -118,10 +112,15 @@ def show(name: str, expression: Any) -> None:
         A label, which is not checked.
     expression
         Any SymPy object.
+
+    Examples
+    --------
+    >>> show("E", 1 - sp.Symbol("q"))
+    E = 1 - q
     """
     emit(
         {
-            "text/markdown": f"$$\n{name} = {latex(expression)}\n$$",
+            "text/markdown": f"$$\n{name} = {latex(natural_signs(expression))}\n$$",
             "text/plain": f"{name} = {expression}",
         }
     )
@@ -138,12 +137,137 @@ def table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4)
         The cells, row by row.
     digits
         The number of decimals.
+
+    Examples
+    --------
+    >>> table(["Rate", "Error"], [[sp.Symbol("q"), 1 / 3]], digits=2)
+    | Rate | Error |
+    | --- | --- |
+    | $q$ | 0.33 |
+    """
+    titles, *body = _as_text([header, *rows], digits)
+    lines = [
+        [x.replace("|", r"\|") for x in line] for line in (titles, ["---"] * len(titles), *body)
+    ]
+    say("\n".join(f"| {' | '.join(line)} |" for line in lines))
+
+
+def latex_table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 4) -> str:
+    r"""Return what :func:`table` displays as LaTeX, for a document that loads ``booktabs``.
+
+    Parameters
+    ----------
+    header
+        The title of each column.
+    rows
+        The cells, row by row. Text between dollar signs is mathematics, and the rest is escaped.
+    digits
+        The number of decimals.
+
+    Examples
+    --------
+    >>> print(latex_table(["Rate", "Error in %"], [[sp.Symbol("q"), 100 / 3]], digits=1))
+    \begin{tabular}{ll}
+    \toprule
+    Rate & Error in \% \\
+    \midrule
+    $q$ & 33.3 \\
+    \bottomrule
+    \end{tabular}
     """
 
+    def escaped(cell: str) -> str:
+        pieces = re.split(r"(\$[^$]+\$)", cell)
+        return "".join(x if k % 2 else latex_escape(x) for k, x in enumerate(pieces))
+
+    titles, *body = (
+        " & ".join(map(escaped, x)) + r" \\" for x in _as_text([header, *rows], digits)
+    )
+    # LaTeX would read a row's opening bracket or star as part of the line break before it.
+    body = ["{}" + line if line[0] in "[*" else line for line in body]
+    opening = rf"\begin{{tabular}}{{{'l' * len(header)}}}"
+    return "\n".join(
+        [opening, r"\toprule", titles, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
+    )
+
+
+def parameters(scenario: Scenario) -> tuple[list[str], list[list[str]]]:
+    r"""Return the header and the rows of Table I, for :func:`table` or :func:`latex_table`.
+
+    Parameters
+    ----------
+    scenario
+        One scenario of two-state sources.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> table(*parameters(paper_scenario().replace(budgets=(0.125, 0.5))))
+    | Quantity | Symbols | Values |
+    ...
+    | Budgets | $\Gamma_1, \Gamma_2$ | 0.125, 0.50 |
+    | Weights | $w_1, w_2$ | 0.50, 0.50 |
+    """
+    require_single(scenario, "parameters")
+    require_two_state(scenario, "parameters", "table, with rows of your own")
+    (one, two), radio = scenario.sources, scenario.channel
+    rows: list[tuple[str, str, Sequence[Any]]] = [
+        ("Source 1", r"\alpha_1, \beta_1", (one.alpha, one.beta)),
+        ("Source 2", r"\alpha_2, \beta_2", (two.alpha, two.beta)),
+        ("Correlations", r"\lambda_1, \lambda_2", (one.correlation, two.correlation)),
+        ("Success alone", "s_1, s_2", (radio.s1, radio.s2)),
+        ("Success under overlap", "a, b", (radio.a, radio.b)),
+        ("At least one success", "c", (radio.c,)),
+        ("Budgets", r"\Gamma_1, \Gamma_2", scenario.budgets),
+        ("Weights", "w_1, w_2", (one.weight, two.weight)),
+    ]
+
+    def written(value: float) -> str:
+        short, whole = f"{value:.2f}", f"{value:.6g}"
+        return short if float(short) == float(whole) else whole
+
+    return ["Quantity", "Symbols", "Values"], [
+        [quantity, f"${symbols}$", ", ".join(map(written, values))]
+        for quantity, symbols, values in rows
+    ]
+
+
+def _as_text(lines: Iterable[Sequence[Any]], digits: int) -> list[list[str]]:
     def cell(value: Any) -> str:
         if isinstance(value, sp.Basic):
-            return f"${latex(value)}$"
+            return f"${latex(natural_signs(value))}$"
         return f"{value:.{digits}f}" if isinstance(value, float) else str(value)
 
-    lines = [header, ["---"] * len(header), *rows]
-    say("\n".join(f"| {' | '.join(map(cell, line))} |" for line in lines))
+    return [[cell(value) for value in line] for line in lines]
+
+
+def _shell() -> Any:
+    """Return the running IPython, if there is one."""
+    return "IPython" in sys.modules and sys.modules["IPython"].get_ipython()
+
+
+def _typeset_output(value: Any) -> str | None:
+    """Return LaTeX for a cell's value. A list, tuple or dict gets it if it holds only SymPy."""
+    if not _is_sympy(value):
+        return None
+    return rf"$\displaystyle {latex(natural_signs(value))}$"
+
+
+def _is_sympy(value: Any) -> bool:
+    if isinstance(value, list | tuple | dict):
+        items = value.items() if isinstance(value, dict) else value
+        return bool(value) and all(map(_is_sympy, items))
+    return isinstance(value, sp.Basic | sp.MatrixBase)
+
+
+def _hint_at_numpy_on_symbols(outcome: Any) -> None:
+    """NumPy's own message for np.exp(q) speaks of ufuncs and loops, and names no cure."""
+    found = re.search(r"type (\w+) which has no callable (\w+) method", str(outcome.error_in_exec))
+    if found and hasattr(sp, found[1]) and hasattr(sp, name := found[2].replace("arc", "a")):
+        say(f"NumPy cannot work on a symbol. In a formula, write `sp.{name}` for `np.{found[2]}`.")
+
+
+if _shell():
+    _shell().events.register("post_run_cell", _hint_at_numpy_on_symbols)
+    for _kind in (sp.Basic, sp.MatrixBase, list, tuple, dict):
+        _shell().display_formatter.formatters["text/latex"].for_type(_kind, _typeset_output)

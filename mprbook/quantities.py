@@ -48,6 +48,11 @@ def unit(*quantities: sp.Expr) -> list[AtMost]:
     ----------
     quantities
         Any expressions.
+
+    Examples
+    --------
+    >>> unit(x, y)
+    [AtMost(0, x, 1), AtMost(0, y, 1)]
     """
     return [AtMost(0, quantity, 1) for quantity in quantities]
 
@@ -61,6 +66,11 @@ def over(expression: sp.Expr, denominator: sp.Expr) -> sp.Expr:
         A rational function.
     denominator
         A product of names, such as ``D(q) ** 2``.
+
+    Examples
+    --------
+    >>> over(E(q).diff(q), D(q) ** 2)
+    -K/D(q)**2
     """
     return factor(unfold(expression * denominator)) / denominator
 

@@ -65,7 +65,7 @@ class Statement:
         hypotheses: All,
         claims: Mapping[str, Claim | str],
         names: Sequence[Definition],
-        named: Mapping[str, Any] | None = None,
+        named: Mapping[str, Any],
     ) -> tuple[str, list[Definition]]:
         """Return the box as Markdown, and the names that it spells out.
 
@@ -82,7 +82,7 @@ class Statement:
         """
         if unknown := {*self.aside} - {*claims}:
             raise Refused(f"no claim is named {unknown.pop()!r}")
-        parts = self.parts | {f"given.{key}": part for key, part in (named or {}).items()}
+        parts = self.parts | {f"given.{key}": part for key, part in named.items()}
         for name, claim in claims.items():
             if isinstance(claim, Claim):
                 parts |= {f"{name}.{key}": part for key, part in claim._named.items()}
@@ -101,6 +101,12 @@ def standing_assumptions(text: str, /, **parts: Any) -> None:
         As in :class:`Statement`.
     parts
         Likewise.
+
+    Examples
+    --------
+    >>> from mprbook.quantities import STANDING
+    >>> standing_assumptions("Throughout, {everything}.", everything=STANDING)
+    Standing assumptions
     """
     assumed = All(STANDING)
     names = definitions_of([assumed])

@@ -30,6 +30,11 @@ def unit(*quantities: sp.Expr) -> list[Any]:
     ----------
     quantities
         Any expressions.
+
+    Examples
+    --------
+    >>> unit(q)
+    [q >= 0, q <= 1]
     """
     return [bound for quantity in quantities for bound in (quantity >= 0, quantity <= 1)]
 
@@ -60,6 +65,11 @@ def usage(joint: sp.Matrix) -> tuple[sp.Expr, sp.Expr]:
     ----------
     joint
         A 3 × 3 matrix.
+
+    Examples
+    --------
+    >>> usage(sp.Matrix([[0, y, 0], [x, 0, 0], [0, 0, 1 - x - y]]))
+    (1 - y, 1 - x)
     """
     return sum(joint[1:, :]), sum(joint[:, 1:])
 
@@ -80,13 +90,6 @@ IN_ALPHA_BETA = {
 }
 CHANNEL = [*unit(s1, s2, a, b, c), a <= s1, b <= s2, c >= a, c >= b, c <= a + b]
 BUDGETS = unit(G1, G2)
-INDEPENDENT = [u1 >= 0, u2 >= 0, v1 >= 0, v2 >= 0, u1 + u2 <= G1, v1 + v2 <= G2, *BUDGETS]
-# τ00 enters no rate, so it is left out and the other eight add up to at most 1.
-COORDINATED = [
-    *(entry >= 0 for entry in tau[1:]),
-    *(sum(tau[1:]) <= 1, usage(tau)[0] <= G1, usage(tau)[1] <= G2),
-    *BUDGETS,
-]
 
 
 def T(q: sp.Expr) -> sp.Matrix:
@@ -96,6 +99,11 @@ def T(q: sp.Expr) -> sp.Matrix:
     ----------
     q
         The update rate.
+
+    Examples
+    --------
+    >>> T(q)[0, :]
+    Matrix([[1 - alpha, 0, alpha*(1 - q), alpha*q]])
     """
     return sp.Matrix(
         [
@@ -116,6 +124,11 @@ def D(q: sp.Expr, lam: sp.Expr = lam) -> sp.Expr:
         The update rate.
     lam
         The source's correlation.
+
+    Examples
+    --------
+    >>> D(0)
+    1 - lambda
     """
     return 1 - lam * (1 - q)
 
@@ -131,6 +144,11 @@ def E(q: sp.Expr, K: sp.Expr = K, lam: sp.Expr = lam) -> sp.Expr:
         The source's constant.
     lam
         Its correlation.
+
+    Examples
+    --------
+    >>> E(q, lam=0)
+    K*(1 - q)
     """
     return K * (1 - q) / D(q, lam)
 
@@ -144,6 +162,11 @@ def F(q1: sp.Expr, q2: sp.Expr) -> sp.Expr:
         The rate of source 1.
     q2
         The rate of source 2.
+
+    Examples
+    --------
+    >>> F(0, 1)
+    K_1*w_1/(1 - lambda_1)
     """
     return w1 * E(q1, K1, lam1) + w2 * E(q2, K2, lam2)
 
@@ -161,6 +184,11 @@ def rates(u1: sp.Expr, u2: sp.Expr, v1: sp.Expr, v2: sp.Expr) -> sp.Matrix:
         How often sensor 2 sends source 1.
     v2
         How often sensor 2 sends source 2.
+
+    Examples
+    --------
+    >>> rates(1, 0, 0, 1).T
+    Matrix([[a, b]])
     """
     same, loss1, loss2 = c - s1 - s2, a - s1, b - s2
     return sp.Matrix(
@@ -178,6 +206,11 @@ def joint_rates(joint: sp.Matrix) -> sp.Matrix:
     ----------
     joint
         A 3 × 3 matrix.
+
+    Examples
+    --------
+    >>> joint_rates(sp.Matrix([[0, 0, y], [x, 0, 0], [0, 0, 0]])).T
+    Matrix([[s_1*x, s_2*y]])
     """
     return sp.Matrix(
         [
@@ -198,6 +231,13 @@ def exact_point(scenario: Scenario) -> dict[sp.Symbol, sp.Rational]:
     ----------
     scenario
         One scenario of two-state sources.
+
+    Examples
+    --------
+    >>> from mprlib import paper_scenario
+    >>> point = exact_point(paper_scenario())
+    >>> point[s1], point[lam1]
+    (23/25, 3/10)
     """
     require_single(scenario, "exact_point")
     require_two_state(scenario, "exact_point", "its rte")
@@ -213,5 +253,10 @@ def scenario_at(point: Mapping[sp.Symbol, float]) -> Scenario:
     ----------
     point
         A value for each symbol.
+
+    Examples
+    --------
+    >>> scenario_at({G1: 0.25}).budgets
+    (0.25, 1.0)
     """
     return Parameters._make(point.get(symbol, 1.0) for symbol in _SYMBOLS).scenario()

@@ -18,6 +18,11 @@ def random_scenarios(size: int, seed: int = 0) -> Scenario:
         The number of scenarios.
     seed
         The same seed gives the same sweep.
+
+    Examples
+    --------
+    >>> compare(random_scenarios(5))["TDMA"].value.shape
+    (5,)
     """
     rng = np.random.default_rng(seed)
     alpha, beta = rng.random((2, 2, size)) ** rng.choice([0.5, 3], size) * 0.99 + 0.01
@@ -35,6 +40,12 @@ def members(sweep: Scenario) -> Iterator[Scenario]:
     ----------
     sweep
         As from :func:`random_scenarios`.
+
+    Examples
+    --------
+    >>> sweep = random_scenarios(3)
+    >>> [each.channel.s1 for each in members(sweep)] == sweep.channel.s1.tolist()
+    True
     """
     for row in np.transpose(sweep._parameters).tolist():
         yield Parameters._make(row).scenario()
@@ -49,6 +60,12 @@ def covering_scenarios(policy_class: str, seed: int = 0) -> Scenario:
         As in :func:`mprlib.segments`.
     seed
         The same seed gives the same sweep.
+
+    Examples
+    --------
+    >>> best = compare(covering_scenarios("TDMA"))["TDMA"]
+    >>> optimum_places(best, "TDMA").any(axis=0)
+    array([[ True,  True,  True]])
     """
     many = random_scenarios(4000, seed)
     places = optimum_places(compare(many)[policy_class], policy_class).reshape(4000, -1)
@@ -65,6 +82,12 @@ def optimum_places(best: Result, policy_class: str) -> NDArray[np.bool_]:
         What a solver found for a one-dimensional sweep.
     policy_class
         That solver's class, as in :func:`mprlib.segments`.
+
+    Examples
+    --------
+    >>> best = compare(random_scenarios(2))["TDMA"]
+    >>> optimum_places(best, "TDMA").sum(axis=-1)  # each has one place on the one segment
+    array([[1], [1]])
     """
     ends = segments(best.scenario, policy_class)
     near = np.linalg.norm(ends - best.rates[:, None, None], axis=-1)

@@ -15,6 +15,7 @@ from traitlets.config import Config
 
 import mprlib as mpr
 from mprbook import plots
+from mprbook.plots.palette import STYLES
 
 TABLE = mpr.paper_scenario()
 CYCLE = mpr.StationarySource.from_matrix([[0.5, 0.5, 0], [0, 0.5, 0.5], [0.5, 0, 0.5]])
@@ -32,8 +33,7 @@ XY, XYZ = ("x", "y"), ("x", "y", "z")
 
 @pytest.fixture
 def ax():
-    yield plt.subplots()[1]
-    plt.close("all")
+    return plt.subplots()[1]
 
 
 @pytest.fixture
@@ -50,7 +50,6 @@ def shown(monkeypatch):
 
     yield show
     InteractiveShell.clear_instance()
-    plt.close("all")
 
 
 def contrast(first, second):
@@ -158,6 +157,9 @@ ORDER = [1, 2, 0]
         (X[ORDER], Y[ORDER], Z[:, ORDER]),
         (X, Y, FRAME.iloc[ORDER, ORDER]),
         (X, Y, FRAME.T),
+        (X, Y, FRAME.iloc[ORDER, ORDER].rename(columns=str)),
+        (X, Y, FRAME.iloc[:, ORDER].reset_index(drop=True)),
+        (*np.meshgrid(X, Y), FRAME.iloc[ORDER, ORDER]),
     ],
 )
 def test_a_heat_map_of_x_is_upright_stripes(given, ax):
@@ -167,8 +169,8 @@ def test_a_heat_map_of_x_is_upright_stripes(given, ax):
         assert stripe.vertices.max(axis=0) == pytest.approx([level + 0.25, 30], abs=1e-8)
 
 
-def test_a_table_with_other_labels_gets_a_warning(ax):
-    with pytest.warns(UserWarning, match="read by position"):
+def test_a_table_with_other_labels_is_refused(ax):
+    with pytest.raises(ValueError, match="read it by position"):
         plots.heat_map(X + 5, Y, FRAME, XYZ, ax)
 
 
@@ -215,6 +217,37 @@ def test_what_cannot_be_drawn_is_refused_by_name(call, message, ax):
         call(ax)
 
 
+def look(line):
+    marker = line.get_marker().removeprefix("None")
+    return line.get_color(), line.get_linestyle(), marker
+
+
+def test_no_two_curves_look_alike(ax):
+    curves = dict.fromkeys(STYLES, 0) | {f"curve {k}": k for k in range(40)}
+    looks = [look(line) for line in plots.lines(X, curves, XY, ax).lines]
+    assert len(set(looks)) == len(curves)
+    assert len({(dashes, marker) for _, dashes, marker in looks[-40:]}) == 40  # in grey too
+
+
+def test_a_name_keeps_its_look_in_every_panel_and_shares_it_with_none():
+    left, right = plots.panels(["left", "right"])
+    plots.lines(X, {"first": Y}, XY, left)
+    plots.lines(X, {"second": Y}, XY, left)
+    plots.lines(X, {"third": Y, "first": Y}, XY, right)
+    first, second, third, again = map(look, [*left.lines, *right.lines])
+    assert first == again and len({first, second, third}) == 3
+    (key,) = left.figure.legends
+    assert [text.get_text() for text in key.texts] == ["first", "second", "third"]
+
+
+@pytest.mark.parametrize("kind, truetype", [("pdf", b"/FontFile2"), ("eps", b"/FontType 42")])
+def test_a_figure_that_the_user_makes_and_saves_has_no_type_3_font(kind, truetype, ax):
+    saved = io.BytesIO()
+    plots.regions(TABLE, ax).figure.savefig(saved, format=kind)
+    assert truetype in saved.getvalue()
+    assert not re.search(rb"/Type3|/FontType 3", saved.getvalue())
+
+
 def test_each_run_needs_its_own_budget(ax):
     sweep = TABLE.replace(budgets=([0.3, 0.6], 0.5))
     run = mpr.simulate(sweep, mpr.solve_tdma(sweep).policy, 20_000, seed=0)
@@ -222,6 +255,15 @@ def test_each_run_needs_its_own_budget(ax):
     assert ax.lines[0].get_xydata() == pytest.approx(np.c_[[0.3, 0.6], run.value])
     with pytest.raises(ValueError, match="budget has shape"):
         plots.simulated_points(0.3, run, "TDMA", ax)
+
+
+def test_simulated_points_take_the_colour_of_a_curve_of_ones_own(ax):
+    run = mpr.simulate(TABLE, mpr.solve_tdma(TABLE).policy, 20_000, seed=0)
+    with pytest.raises(ValueError, match="policy_class"):
+        plots.simulated_points(0.65, run, "mine", ax)
+    _, mine = plots.lines(X, {"other": 0, "mine": 1}, XY, ax).lines
+    plots.simulated_points(0.65, run, "mine", ax)
+    assert ax.containers[0].lines[0].get_color() == mine.get_color()
 
 
 def test_one_source_of_a_path_can_be_drawn_alone(ax):

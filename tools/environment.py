@@ -97,5 +97,8 @@ if __name__ == "__main__":
     parser.add_argument("group")
     parser.add_argument("--chosen", action="store_true", help="replace a .venv of another Python")
     arguments = parser.parse_args()
-    choose_python(arguments.chosen)
-    install(arguments.group)
+    try:
+        choose_python(arguments.chosen)
+        install(arguments.group)
+    except KeyboardInterrupt:
+        sys.exit("Setting up .venv was interrupted. The next make tries again.")

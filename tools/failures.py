@@ -6,6 +6,8 @@ import textwrap
 from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
+from mprbook._records import STEP
+
 from .kernel import Outcome
 from .ledger import Ledger
 from .pages import source_of, stated_in
@@ -14,11 +16,15 @@ from .pages import source_of, stated_in
 def failure(page: str, outcome: Outcome) -> str | None:
     """Return ``file:line, in result``, as far as that is known, and below it the cause.
 
-    A chapter fails if it raises, if its kernel dies or hangs, or if it writes to stderr, as any
-    warning does.
+    A chapter fails if its cells in view do not give the book's formula, if it raises, if its kernel
+    dies or hangs, or if it writes to stderr, as any warning does.
     """
     error, cells = outcome.error, outcome.notebook.cells
     outputs = [(index, x) for index, cell in enumerate(cells) for x in cell.get("outputs", [])]
+    for index, output in outputs:
+        if (step := STEP.of(output)) and step["kind"] == "mismatch":
+            place = _place(page, outcome.notebook, index, step["line"])
+            return f"{place}, in {step['result']}\n  {step['error']}"
     raised = [(index, output) for index, output in outputs if output.output_type == "error"]
     if isinstance(error, CellExecutionError) and raised:
         index, output = raised[-1]

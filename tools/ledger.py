@@ -68,7 +68,7 @@ class Ledger:
             for step in STEP.within(notebook.cells):
                 self.kinds[step["kind"]] += 1
                 entry = self.entries.get(step.get("result", ""))
-                if entry and entry.page == page and not step.get("loose"):
+                if entry and entry.page == page:
                     entry.steps.append(step)
 
     def problems(self, *, whole_book: bool = True) -> list[str]:
@@ -89,6 +89,8 @@ class Ledger:
         if not entry.finished:
             yield "is open: it never reaches qed()"
         yield from (f"rests on the unknown {x}" for x in entry.uses if x not in self.entries)
+        needed = (x for x in self.foundations(entry.result) if x in entry.statement["bypasses"])
+        yield from (f"rests on {x}, which it says that it bypasses" for x in needed)
         for step in entry.steps:
             source = self.entries.get(step.get("source", ""))
             proved = source.statement["prints"].values() if source else []
@@ -115,11 +117,13 @@ class Ledger:
         return PROSE if any(entry.argued for entry in chain) else PROVED
 
     def note(self, result: str) -> str:
-        """Name the prose and the gaps that a result rests on, in sentences with a leading space."""
+        """Say what qualifies a result's mark, in sentences with a leading space."""
         own = dict.fromkeys(self.entries[result].argued.values())
         below = [name for name in self.foundations(result) if self.entries[name].argued]
         text = f" The step: {'; '.join(own)}." if own else ""
         text += f" See the prose in {' and '.join(below)}." if below else ""
+        if bypassed := " and ".join(self.entries[result].statement["bypasses"]):
+            text += f" The check does not need {bypassed}, which the printed proof uses."
         text += "".join(f" {gap}" for gap in self.entries[result].gaps)
         unchecked = [name for name in self.foundations(result) if self.entries[name].gaps]
         return text + (f" See the gap in {' and '.join(unchecked)}." if unchecked else "")

@@ -1,6 +1,7 @@
 """Find each of the paper's equations in the book, and see how the book treats it."""
 
 import re
+import tomllib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -27,17 +28,18 @@ class Section(NamedTuple):
 
 
 def sections() -> list[Section]:
-    found: list[Section] = []
-    for line in Path(__file__).with_suffix(".txt").read_text(encoding="utf-8").splitlines():
-        if line.startswith("§"):
-            title, page = line[2:].split(" | ")
-            found.append(Section(title, page, []))
-        elif line[0].isdigit():
-            number, letter, what = line.split(" ", 2)
-            found[-1].contents.append(Equation(int(number), TREATMENTS[letter], what))
-        elif not line.startswith("#"):
-            found[-1].contents.append(line)
-    return found
+    listed = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+    return [
+        Section(each["title"], each["page"], [*map(_item, each["contents"])])
+        for each in listed["sections"]
+    ]
+
+
+def _item(entry: str | tuple[int, str, str]) -> Equation | str:
+    if isinstance(entry, str):
+        return entry
+    number, letter, what = entry
+    return Equation(number, TREATMENTS[letter], what)
 
 
 def equations() -> list[Equation]:

@@ -3,9 +3,17 @@
 A figure's function draws on ``ax``, or on a new figure, and returns the axes. The colours ``BLUE``,
 ``GREEN``, ``ORANGE``, ``RED``, ``PURPLE``, ``SKY`` and ``GREY`` stay distinct under colour
 blindness. Independent policies are blue, coordinated ones green, and TDMA is orange.
+Curves named ``"frames"``, ``"oldest first"``, ``"change-aware"``, ``"error-aware"`` and
+``"state-aware"`` have fixed styles too.
+
+Importing this module sets Matplotlib's ``pdf.fonttype`` and ``ps.fonttype`` to 42. So ``savefig``
+embeds TrueType fonts, and not the Type 3 fonts that publishers reject. To save a figure for a
+paper, as the book does::
+
+    ax = plots.budget_curves(mpr.paper_scenario())
+    ax.figure.savefig("budgets.pdf")
 """
 
-from . import canvas  # noqa: F401  (released programs use plots.canvas)
 from .curves import budget_curves, lines, sample_path, simulated_points
 from .diagram import system_diagram
 from .display import show

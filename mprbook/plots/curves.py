@@ -1,8 +1,8 @@
 """Figures of one quantity against another."""
 
 from collections.abc import Mapping
-from itertools import cycle
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,8 +14,11 @@ from mprlib.simulator.runs import Run
 from mprlib.solving.solvers import compare
 
 from .inputs import curve, texts
-from .layout import WIDTH, axes, legend, record, record_points
-from .palette import BLUE, CLASS_STYLES, PURPLE, RED, SKY, ink, tint
+from .layout import WIDTH, axes, legend, record, record_points, require_axes, whole_figure
+from .palette import BLUE, RED, SKY, STYLES, curve_style, ink, tint
+
+# One legend serves a whole figure, so a name keeps its style in every panel and every call.
+_styles: WeakKeyDictionary[Any, dict[str, dict[str, Any]]] = WeakKeyDictionary()
 
 
 def lines(
@@ -29,11 +32,19 @@ def lines(
         The values along the horizontal axis.
     curves
         For each name, a constant or one value for each x. A missing or masked value leaves a gap,
-        and a pandas Series is matched to x by its labels. A policy class keeps its own style.
+        and a pandas Series is matched to x by its labels. A policy class keeps its own style,
+        and no two names in a figure look alike.
     labels
         The names of the horizontal and the vertical axis.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.lines([0, 1, 2], {"square": [0, 1, 4], "level": 2}, ("x", "y"))
+    >>> [line.get_label() for line in ax.lines]
+    ['square', 'level']
     """
     ax, drawn = _lines(x, curves, labels, ax)
     for name, (across, up) in drawn.items():
@@ -46,12 +57,13 @@ def _lines(x: Any, curves: Any, labels: Any, ax: Axes | None) -> tuple[Axes, dic
         raise TypeError(f"curves must map names to values, not be a {type(curves).__name__}")
     drawn = {name: curve(x, name, values) for name, values in curves.items()}
     ax = axes(ax, (WIDTH, 3.5), *texts("labels", labels, 2))
-    others = cycle([(ink(), "-"), (RED, "--"), (SKY, "-."), (PURPLE, ":")])
+    styles = _styles.setdefault(whole_figure(ax), {})
     for name, coordinates in drawn.items():
-        style = CLASS_STYLES.get(name) or dict(zip(("color", "ls"), next(others), strict=True))
-        ax.plot(*coordinates, label=name, **style)
+        if name not in styles:
+            styles[name] = STYLES.get(name) or curve_style(len(styles.keys() - STYLES))
+        ax.plot(*coordinates, label=name, **styles[name])
     ax.margins(x=0)
-    if len(drawn) > 1:
+    if len(styles) > 1:
         legend(ax, columns=4)
     return ax, drawn
 
@@ -65,6 +77,14 @@ def budget_curves(scenario: Scenario, ax: Axes | None = None) -> Axes:
         The sources and the channel. Its own budgets are not used.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> ax = plots.budget_curves(mpr.paper_scenario())
+    >>> [line.get_label() for line in ax.lines]
+    ['uniform', 'independent', 'TDMA', 'coordinated']
     """
     require_single(scenario, "budget_curves")
     budget = np.arange(101) / 100
@@ -89,12 +109,23 @@ def simulated_points(budget: ArrayLike, run: Run, policy_class: str, ax: Axes) -
     run
         What ``simulate`` returned for those budgets.
     policy_class
-        The class whose colour the points take, such as ``"TDMA"``.
+        The curve whose colour the points take: a class such as ``"TDMA"``, or a name that
+        :func:`lines` has drawn in this figure.
     ax
         The panel.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> example = mpr.paper_scenario()
+    >>> run = mpr.simulate(example, mpr.solve_tdma(example).policy, seed=0)
+    >>> ax = plots.simulated_points(0.65, run, "TDMA", plots.budget_curves(example))
     """
     instance("run", run, Run)
-    one_of("policy_class", policy_class, CLASS_STYLES)
+    require_axes(ax)
+    styles = STYLES | _styles.get(whole_figure(ax), {})
+    one_of("policy_class", policy_class, styles)
     budget = probability("budget", budget)
     if np.size(budget) != np.size(run.value):
         raise ValueError(
@@ -103,7 +134,7 @@ def simulated_points(budget: ArrayLike, run: Run, policy_class: str, ax: Axes) -
     budget, value, low, high = (np.ravel(part) for part in (budget, run.value, *run.interval()))
     bars: dict[str, Any] = {"ecolor": ink(), "elinewidth": 0.9, "capsize": 2.5, "zorder": 8}
     marks: dict[str, Any] = {"fmt": "o", "ms": 3.5, "mec": ink(), "mew": 0.5}
-    colour = CLASS_STYLES[policy_class]["color"]
+    colour = styles[policy_class]["color"]
     ax.errorbar(budget, value, high - value, color=colour, **bars, **marks)
     record(ax, policy=f"{policy_class}, simulated", budget=budget, value=value, low=low, high=high)
     return ax
@@ -120,6 +151,14 @@ def sample_path(run: Run, ax: Axes | None = None, *, source: int | None = None) 
         The axes to draw on. Without them, a new figure is made.
     source
         1 or 2, to draw that source alone.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> example = mpr.paper_scenario()
+    >>> run = mpr.simulate(example, mpr.solve_tdma(example).policy, seed=0, path=40)
+    >>> ax = plots.sample_path(run, source=1)
     """
     instance("run", run, Run)
     if run.path is None or run.path.states.ndim != 2:

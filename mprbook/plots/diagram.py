@@ -6,8 +6,6 @@ from matplotlib.patches import Circle
 from .marks import arrow, box, label, sketch
 from .palette import BLUE, GREEN, GREY, ORANGE, ink, tint
 
-Point = tuple[float, float]  # a released name
-
 
 def system_diagram(ax: Axes | None = None) -> Axes:
     """Draw the sources, the sensors, the channel and the receiver (Fig. 1).
@@ -16,6 +14,11 @@ def system_diagram(ax: Axes | None = None) -> Axes:
     ----------
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.system_diagram()
     """
     ax = sketch(10.4, 9.5, ax)
     box(ax, (5.2, 3.2), (3.2, 1.1), "MPR channel\n$s_1$, $s_2$, $a$, $b$, $c$", BLUE)

@@ -34,6 +34,13 @@ def show(ax: Axes, *, name: str = "", alt: str = "", caption: str = "") -> None:
         What the picture shows, for a reader who cannot see it.
     caption
         One paragraph of Markdown. Outside the site, a link within the book becomes its text.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.lines([0, 1], {"rise": [0, 1]}, ("x", "y"))
+    >>> plots.show(ax, name="a-rise", alt="A rising line.", caption="It rises.")
+    It rises.
     """
     require_axes(ax)
     for key, text in {"name": name, "alt": alt, "caption": caption}.items():

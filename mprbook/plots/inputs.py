@@ -1,6 +1,6 @@
 """Read what a caller gives a plot, so that no shape, mask or label is misread."""
 
-import warnings
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -46,7 +46,7 @@ def _same_labels(index: Any, wanted: Any) -> bool:
 
 
 def _numbered(index: Any) -> bool:
-    return list(index) == list(range(len(index)))
+    return index.dtype.kind == "i" and list(index) == list(range(len(index)))
 
 
 def curve(x: Any, name: str, values: Any) -> tuple[Any, ...]:
@@ -68,16 +68,36 @@ def curve(x: Any, name: str, values: Any) -> tuple[Any, ...]:
     return tuple(np.broadcast_arrays(across, up))
 
 
-def _by_labels(table: Any, x: Any, y: Any) -> Any:
-    """Return a DataFrame with a row for each y and a column for each x."""
-    if _numbered(table.index) and _numbered(table.columns):
+def _order(labels: Any, wanted: Any) -> Any:
+    """Return where each wanted number is among the labels, which a file may have left as text."""
+    if len(labels) != len(wanted):
+        return None
+    with suppress(TypeError, ValueError):
+        numbers = np.asarray(labels, float)
+        order = np.argsort(numbers)[np.argsort(np.argsort(wanted))]
+        if np.allclose(numbers[order], wanted, rtol=1e-6, atol=1e-12):
+            return order
+    return np.arange(len(labels)) if _numbered(labels) else None
+
+
+def _by_labels(table: Any, across: Array, up: Array) -> Any:
+    """Return a DataFrame in the order of the grid. Default row numbers are no labels."""
+    if all(map(_numbered, table.axes)):
         return table
+    parts = np.broadcast_arrays(up, across)
+    if parts[0].ndim != 2:
+        return table  # which grid refuses for its shape
+    first, second = parts[::-1] if np.ptp(parts[0], axis=1).any() else parts
     for turned in (table, table.T):
-        if _same_labels(turned.index, y) and _same_labels(turned.columns, x):
-            return turned.reindex(index=y, columns=x)
-    message = "the labels of z are not the values of x and y, so z is read by position"
-    warnings.warn(message, stacklevel=4)
-    return table
+        orders = [
+            _order(labels, wanted)
+            for labels, wanted in zip(turned.axes, (first[:, 0], second[0]), strict=True)
+        ]
+        if all(order is not None for order in orders):
+            return turned.iloc[orders[0], orders[1]]
+    raise ValueError(
+        "the labels of z are not the values of x and y; pass z.to_numpy() to read it by position"
+    )
 
 
 def grid(x: Any, y: Any, z: Any) -> tuple[Array, Array, Array]:
@@ -85,8 +105,8 @@ def grid(x: Any, y: Any, z: Any) -> tuple[Array, Array, Array]:
     across, up = np.asarray(finite("x", x)), np.asarray(finite("y", y))
     if across.ndim == up.ndim == 1:
         up = up[:, None]
-    if hasattr(z, "columns") and across.ndim == 1 and up.shape[1:] == (1,):
-        z = _by_labels(z, across, up.ravel())
+    if hasattr(z, "iloc") and z.ndim == 2:
+        z = _by_labels(z, across, up)
     height = np.asarray(finite("z", z))
     shapes = f"x has shape {np.shape(x)}, y {np.shape(y)} and z {height.shape}"
     advice = f"{shapes}; z must be a table with a row for each y and a column for each x"

@@ -1,6 +1,7 @@
 """New axes, their layout on wide and narrow screens, and the record of what was drawn."""
 
 import io
+import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -15,6 +16,10 @@ from .inputs import texts
 # In inches. At this width, 10-point text is still 9 pixels high on a phone.
 WIDTH = 5.2
 RATE_AXES = ("update rate $q_1$", "update rate $q_2$")
+
+# Publishers refuse Matplotlib's default, Type 3. A figure has no such setting of its own.
+_TRUETYPE: dict[Any, Any] = {"pdf.fonttype": 42, "ps.fonttype": 42}
+plt.rcParams.update(_TRUETYPE)
 
 _own_figures: WeakSet[Any] = WeakSet()
 _rows_of_panels: WeakSet[Any] = WeakSet()
@@ -39,6 +44,12 @@ def axes(
         The name of the horizontal axis.
     ylabel
         The name of the vertical axis.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.axes(xlabel="update rate $q$", ylabel="error")
+    >>> plots.line(ax, [(0, 0.5), (1, 0)])
     """
     if ax is None:
         ax = plt.subplots(figsize=size, layout="constrained")[1]
@@ -63,6 +74,14 @@ def panels(titles: Sequence[str], *, sharey: bool = True) -> list[Axes]:
         One title for each panel.
     sharey
         Whether the panels have the same vertical scale.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> left, right = plots.panels(["Regions", "Budgets"], sharey=False)
+    >>> left = plots.regions(mpr.paper_scenario(), left)
+    >>> right = plots.budget_curves(mpr.paper_scenario(), right)
     """
     names = texts("titles", titles)
     figure, row = plt.subplots(1, len(names), figsize=(7.4, 3.7), sharey=sharey, squeeze=False)
@@ -89,8 +108,10 @@ def legend(ax: Axes, columns: int) -> None:
     }
     # An entry takes about 0.55 inches for its line, and 0.075 for each letter.
     widths = [0.55 + 0.075 * len(label) for label in entries]
-    if columns > 2 and sum(sorted(widths)[-columns:]) > figure.get_figwidth():
-        columns = 2
+    while columns > 2 and sum(sorted(widths)[-columns:]) > figure.get_figwidth():
+        columns -= 1
+    rows = math.ceil(len(entries) / columns) or 1
+    columns = math.ceil(len(entries) / rows) or 1  # the fewest that need no further row
     style = {"frameon": False, "columnspacing": 1.2, "handletextpad": 0.6}
     figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, **style)
 
@@ -140,8 +161,7 @@ def render(ax: Axes, file_format: str) -> bytes:
     figure = whole_figure(ax)
     # A clear figure takes the colour of its axes, against which its text was chosen.
     ground = figure.get_facecolor() if figure.get_facecolor()[3] else ax.get_facecolor()
-    # A PDF embeds TrueType, since publishers refuse Matplotlib's default, Type 3.
-    with plt.rc_context({"pdf.fonttype": 42, "svg.hashsalt": "mprlib"}):
+    with plt.rc_context(_TRUETYPE | {"svg.hashsalt": "mprlib"}):
         figure.savefig(buffer, format=file_format, metadata=undated, facecolor=ground)
     return buffer.getvalue()
 

@@ -34,6 +34,13 @@ def regime_map(scenario: Scenario, ax: Axes | None = None) -> Axes:
         The channel to map. Its own budgets are not used.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> collisions = mpr.Channel(s1=0.92, s2=0.82, a=0, b=0, c=0)
+    >>> ax = plots.regime_map(mpr.paper_scenario().replace(channel=collisions))
     """
     require_single(scenario, "regime_map")
     ax = axes(ax, (4.5, 4.3), r"budget $\Gamma_1$", r"budget $\Gamma_2$")
@@ -81,6 +88,13 @@ def heat_map(
         The names of the horizontal axis, the vertical axis and the colour scale.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from mprbook import plots
+    >>> x = y = np.linspace(0, 1, 11)
+    >>> ax = plots.heat_map(x, y, np.outer(y, x), ("x", "y", "product"))
     """
     xlabel, ylabel, zlabel = texts("labels", labels, 3)
     across, up, height = grid(x, y, z)
@@ -110,6 +124,13 @@ def diamond(
         The axes to draw on. Without them, a new figure is made.
     profile
         Further axes, on which to draw the total q1 + q2 along that line.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> left, right = plots.panels(["The choices", "Along the line"], sharey=False)
+    >>> left = plots.diamond(mpr.paper_scenario(), 0.2, left, profile=right)
     """
     require_single(scenario, "diamond")
     if np.ndim(finite("imbalance", imbalance)):

@@ -11,7 +11,7 @@ from mprlib._validation import one_of
 
 from .inputs import places
 from .layout import WIDTH, axes, record_points
-from .palette import CLASS_STYLES, ink, mix, tint
+from .palette import STYLES, ink, mix, tint
 
 SIDES = {
     f"{vertical} {horizontal}".strip() or "centre": (across, up)
@@ -31,6 +31,12 @@ def sketch(width: float, height: float, ax: Axes | None = None) -> Axes:
         Its height, in the same unit.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.sketch(10, 4)
+    >>> plots.box(ax, (5, 2), (3, 1), "Sensor", plots.BLUE)
     """
     ax = axes(ax, (WIDTH, WIDTH * height / width))
     ax.set(xlim=(0, width), ylim=(0, height), aspect="equal")
@@ -52,9 +58,14 @@ def line(ax: Axes, points: ArrayLike, name: str = "", **style: Any) -> None:
         class brings that class's style.
     **style
         Keywords of Matplotlib's ``plot``.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> plots.line(plots.rate_plane(), [(0, 0.8), (0.8, 0)], "TDMA")
     """
     x, y = places("points", points, 2).T
-    (drawn,) = ax.plot(x, y, label=name, **CLASS_STYLES.get(name, {"color": ink(), "zorder": 4}))
+    (drawn,) = ax.plot(x, y, label=name, **STYLES.get(name, {"color": ink(), "zorder": 4}))
     drawn.set(**style)
     if name:
         record_points(ax, name, x, y)
@@ -88,6 +99,11 @@ def label(
         The colour behind the text, if faint contours should not run through it.
     **style
         Keywords of Matplotlib's ``annotate``, such as ``rotation``.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> plots.label(plots.rate_plane(), (0.5, 0.5), "$q_1 = q_2$", "above right", plots.BLUE)
     """
     one_of("side", side, SIDES)
     across, up = SIDES[side]
@@ -130,6 +146,11 @@ def point(
         The colour of the mark and the name.
     marker
         A Matplotlib marker, such as ``"o"``, ``"D"`` or ``"*"``.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> plots.point(plots.rate_plane(), (0.4, 0.45), "optimum", marker="*")
     """
     x, y = places("place", place, 1)
     style: dict[str, Any] = {"color": colour or ink(), "mec": ink(), "mew": 0.7}
@@ -159,6 +180,11 @@ def arrow(
         How far it bows to its right, as a share of its length; a negative value bows it left.
     **style
         Keywords of Matplotlib's ``FancyArrowPatch``, such as ``shrinkB`` to stop short of the end.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> plots.arrow(plots.sketch(10, 4), (1, 2), (9, 2), plots.RED, bend=0.2)
     """
     plain: dict[str, Any] = {"arrowstyle": "-|>", "shrinkA": 0, "shrinkB": 0, "mutation_scale": 11}
     plain |= {"connectionstyle": f"arc3,rad={bend}", "color": colour or ink(), "zorder": 8}
@@ -181,6 +207,11 @@ def box(ax: Axes, centre: ArrayLike, size: ArrayLike, text: str, colour: str) ->
         The words.
     colour
         The colour of its edge; the inside is a tint of it.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> plots.box(plots.sketch(10, 4), (5, 2), (3, 1), "Receiver", plots.GREY)
     """
     width, height = extent = places("size", size, 1)
     corner = places("centre", centre, 1) - extent / 2

@@ -16,7 +16,6 @@ from mprlib.solving.reference import branch_optimum
 from mprlib.solving.solvers import solve_coordinated, solve_independent
 
 from .layout import RATE_AXES, axes, legend, record
-from .maps import diamond  # noqa: F401  (programs import it from here too)
 from .marks import arrow, label
 from .palette import BLUE, CLASS_STYLES, GREY, PURPLE, RED, ink, tint
 
@@ -32,6 +31,13 @@ def rate_plane(reach: float = 1.0, ax: Axes | None = None) -> Axes:
         The largest rate to show. The axes go a tenth further, but not beyond 1.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> from mprbook import plots
+    >>> ax = plots.rate_plane(0.5)
+    >>> print(*ax.get_xlim())
+    0.0 0.55
     """
     limit = min(1.0, 1.1 * float(positive("reach", reach, allow_zero=True))) or 1.0
     ax = axes(ax, (4.6, 4.4), *RATE_AXES)
@@ -50,6 +56,14 @@ def fill_region(ax: Axes, scenario: Scenario, policy_class: str = "independent")
         The channel and the budgets.
     policy_class
         ``"independent"``, ``"coordinated"`` or ``"TDMA"``, each in its own colour.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> plots.fill_region(plots.rate_plane(), mpr.paper_scenario(), "TDMA")
+    array([[0.   , 0.885],
+           [0.885, 0.   ]])
     """
     boundary = frontier(scenario, policy_class)
     style = CLASS_STYLES[policy_class]
@@ -71,6 +85,13 @@ def contours(ax: Axes, scenario: Scenario, through: ArrayLike = (), count: int =
         Values of F to draw dashed, such as an optimum's.
     count
         About how many faint contours to draw besides, at round values.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> example = mpr.paper_scenario()
+    >>> plots.contours(plots.rate_plane(), example, through=mpr.solve_tdma(example).value)
     """
     require_single(scenario, "contours")
     dashed = np.unique(finite("through", through))
@@ -121,6 +142,12 @@ def regions(scenario: Scenario, ax: Axes | None = None, *, inset: bool = True) -
         The axes to draw on. Without them, a new figure is made.
     inset
         Whether to enlarge a small dent in the middle of the independent frontier, if there is room.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> ax = plots.regions(mpr.paper_scenario())
     """
     require_single(scenario, "regions")
     outer = frontier(scenario, "coordinated")
@@ -184,6 +211,12 @@ def five_segments(scenario: Scenario, ax: Axes | None = None) -> Axes:
         One scenario, with sources of any kind.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> ax = plots.five_segments(mpr.paper_scenario())
     """
     require_single(scenario, "five_segments")
     ends = segments(scenario)
@@ -216,6 +249,12 @@ def branch_triangle(scenario: Scenario, intensity: float, ax: Axes | None = None
         How often sensor 1 sends source 1.
     ax
         The axes to draw on. Without them, a new figure is made.
+
+    Examples
+    --------
+    >>> import mprlib as mpr
+    >>> from mprbook import plots
+    >>> ax = plots.branch_triangle(mpr.paper_scenario(), intensity=0.65)
     """
     require_single(scenario, "branch_triangle")
     if np.ndim(intensity):

@@ -7,19 +7,9 @@ proved nor refuted raises :class:`Undecided`.
 
 To read the code, start at ``theorem`` and ``cases``, which keep the books of a proof. They hand
 each step to ``entail``, whose docstring works an example, and it ends in ``products``.
-
->>> import sympy as sp
->>> x = sp.Symbol("x", real=True)
->>> lemma = Theorem("Lemma A", "Squares", "Then {less}.", given=[x >= 0, x <= 1], less=x**2 <= x)
-Lemma A: Squares
->>> lemma.prove("less")
-✓ x**2 <= x
->>> lemma.qed()
-∎ Proved: Lemma A.
 """
 
 from .cases import Case
-from .compatibility import Proof
 from .errors import FalseClaim, OpenClaim, ProofError, Refused, Undecided
 from .logic import AtMost, Either, Equal, ForAll, If, Iff, Not, Numbered, define, unfold
 from .numerical import agrees, observe, remark
@@ -39,7 +29,6 @@ __all__ = [
     "Not",
     "Numbered",
     "OpenClaim",
-    "Proof",
     "ProofError",
     "Refused",
     "Theorem",

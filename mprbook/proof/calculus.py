@@ -4,6 +4,13 @@ SymPy's own answers may hold only for generic parameters: it takes q / (1 − λ
 though the limit is 1 at λ = 1. So each rule here returns a value and *divisors*, and the value is
 right wherever no divisor is zero. The checker unfolds a name only where it has proved that.
 What no rule covers is left to SymPy, and is *trusted*, which lowers the result's mark.
+
+- A derivative of arithmetic and ``exp`` is SymPy's. No divisor of the function may be zero.
+- A limit of a rational function at a finite point is the ratio of the lowest coefficients. The
+  denominator's may not be zero.
+- An integral of powers times exponentials, nested or not, comes from an antiderivative that is
+  differentiated and compared. No exponent's slope may be zero, and at an infinite end every term
+  must decay.
 """
 
 from typing import Any, NamedTuple
@@ -59,7 +66,7 @@ def with_finite_ends(formula: Any) -> Any:
     """Put 0 for each infinite end of an integral, which is the one place for an infinity."""
     integrals = formula.atoms(sp.Integral) if isinstance(formula, sp.Basic) else ()
     ranges = [each for integral in integrals for each in integral.limits]
-    finite = {each: each.xreplace({sp.oo: sp.S.Zero, -sp.oo: sp.S.Zero}) for each in ranges}
+    finite = {each: sp.Tuple(*(0 if x in (sp.oo, -sp.oo) else x for x in each)) for each in ranges}
     return formula.xreplace(finite) if finite else formula
 
 

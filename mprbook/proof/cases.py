@@ -1,10 +1,12 @@
 """The steps of a proof. Each adds a fact, or closes a claim, in one case of a result."""
 
+import traceback
 from collections.abc import Iterator, Mapping
 from typing import Any, Protocol, Unpack
 
 import sympy as sp
 
+from .._printing import natural_signs
 from .._records import Details
 from ..notebook import latex
 from . import typeset
@@ -48,6 +50,7 @@ class Result(Protocol):
     journal: list[Step]
     _spelled: set[Any]  # the names whose meaning the reader has seen
     _hints: list[Items]
+    _mismatched: bool  # whether a reader's cells have given another formula than the book's
 
     def __getitem__(self, claim: str) -> Claim: ...
     def _borrow(self, claim: Claim) -> tuple[str, All]: ...
@@ -66,6 +69,20 @@ class Case:
         The case that it lies in; :meth:`case` passes this.
     condition
         What it assumes.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = x**2 + 1 > x
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> for side in (x <= 0, x >= 0):
+    ...     lemma.case(side).prove("it")
+    ✓ x**2 + 1 > x, if x <= 0
+    ✓ x**2 + 1 > x, if x >= 0
+    >>> lemma.qed()
+    ∎ Proved: Lemma A.
     """
 
     theorem: Result
@@ -144,15 +161,57 @@ class Case:
         )
         self.theorem._report("claim", ("", "") if quiet else line)
 
+    def match(self, derived: Any, stated: Any, by: Any = None) -> Any:
+        """Prove that a formula from the cells in view is the book's, and return one to go on with.
+
+        That is ``derived`` if the two are equal. If they are not, as after a reader has changed the
+        model, both are displayed and ``stated`` is returned. The run then goes on, but the result
+        is not called proved, and the build fails.
+
+        Parameters
+        ----------
+        derived
+            An expression, a point or a matrix that SymPy worked out.
+        stated
+            What the book has for it.
+        by
+            As in :meth:`have`.
+
+        Examples
+        --------
+        >>> from mprbook.proof import Theorem
+        >>> from mprbook.symbols import x
+        >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=x**2 + 1 > x)
+        Lemma A: Squares
+        >>> lemma.match(sp.diff(x**2, x), 2 * x)
+        ✓ 2*x = 2*x
+        2*x
+        """
+        try:
+            with naming(self.theorem.name, "a step"):
+                line = Equal(stated, derived)
+                self._establish(line, by)
+        except ProofError as error:
+            with naming(self.theorem.name, "a step"):  # a fault of the proof itself still raises
+                self._establish(Equal(stated, stated), by)
+            self._report_mismatch(derived, stated, error)
+            return stated
+        self._keep(line, by)
+        shown = typeset.tick(Equal(stated, natural_signs(derived)), self._scope(line))
+        self.theorem._report("fact", shown)
+        return derived
+
     def derive(self, claim: str, derived: Any) -> None:
-        """Close an equation with what SymPy derived for its left side, and display that.
+        """Close an equation, and display what SymPy derived for its left side.
+
+        A false equation raises. If it is true and ``derived`` differs, see :meth:`match`.
 
         Parameters
         ----------
         claim
             The name of a claim that is one equation.
         derived
-            It must equal both sides.
+            What the cells in view found for both sides.
         """
         with naming(self.theorem.name, claim):
             stated = self.theorem[claim]
@@ -161,11 +220,19 @@ class Case:
                 equation = equation.args[1]
             if type(equation) not in (Equal, sp.Eq) or stated.exists:
                 raise Refused("only an equation can be derived; use prove")
-            line = Equal(equation.args[0], derived)
-            establish(normal(line), (*self._known(), *normal(stated.given)))
-            self._note("fact", line, supposing=stated.given)
+        try:
+            with naming(self.theorem.name, claim):
+                line = Equal(equation.args[0], derived)
+                establish(normal(line), (*self._known(), *normal(stated.given)))
+        except ProofError as error:
+            self.prove(claim, quiet=True)
+            self._report_mismatch(derived, equation.args[-1], error)
+            return
+        self._note("fact", line, supposing=stated.given)
+        with naming(self.theorem.name, claim):
             self._close(claim, [], None)
-        shown = typeset.displayed(line, self._scope(line, stated.given))
+        natural = Equal(equation.args[0], natural_signs(derived))
+        shown = typeset.displayed(natural, self._scope(line, stated.given))
         self.theorem._report("claim", shown, displayed=True)
 
     def use(
@@ -257,6 +324,16 @@ class Case:
         self._note("fraction", fact, by, values={"part": part, "whole": whole}, new=(share,))
         return _known(fact)
 
+    def _report_mismatch(self, derived: Any, stated: Any, error: ProofError) -> None:
+        self.theorem._mismatched = True
+        cells = [frame for frame in traceback.extract_stack() if frame.name == "<module>"]
+        self.theorem._report(
+            "mismatch",
+            typeset.mismatch(derived, stated, is_certain=isinstance(error, FalseClaim)),
+            error=f"{type(error).__name__}: {error}",
+            line=(cells and cells[-1].lineno) or 1,
+        )
+
     def _note(self, kind: Any, formula: Any = None, by: Any = None, **details: Any) -> None:
         chosen = None if by is None else formula_of(by)
         self.theorem.journal.append(Step(kind, self._path, formula, chosen, **details))
@@ -310,13 +387,16 @@ class Case:
         with naming(self.theorem.name, "a step"):
             formula = formula_of(fact)
             evidence = self._establish(formula, by)
-        self._facts.update(dict.fromkeys(normal(formula)))
-        self._note("fact", formula, by)
+        self._keep(formula, by)
         scope = self._scope(formula)
         line = typeset.displayed(formula, scope, evidence) if prominent else None
         details: Details = {"checked": numbers_in(formula), "displayed": prominent}
         self.theorem._report("fact", line or typeset.tick(formula, scope), **details)
         return _known(formula)
+
+    def _keep(self, fact: Any, by: Any) -> None:
+        self._facts.update(dict.fromkeys(normal(fact)))
+        self._note("fact", fact, by)
 
     def _close(self, name: str, witness: list[sp.Expr], by: Any) -> None:
         claim = self.theorem[name]

@@ -13,7 +13,7 @@ from .products import Term
 def says_something(certificate: Certificate) -> bool:
     """Whether a certificate is more than one assumption, which would only repeat the claim."""
     pieces = [len(term.factors) or 1 for factor in certificate.factors for term in factor.terms]
-    return sum(pieces) > 1 or any(abs(factor.power) > 1 for factor in certificate.factors)
+    return sum(pieces) > 1 or any(factor.power > 1 for factor in certificate.factors)
 
 
 def _power(quantity: sp.Expr, power: int) -> str:
@@ -31,7 +31,7 @@ def _term(term: Term) -> str:
 
 
 def _factor(factor: Factor, alone: bool) -> list[str]:
-    power = abs(factor.power)
+    power = factor.power
     if not factor.terms:
         return [_power(factor.base, power)]
     if len(factor.terms) == 1:
@@ -48,16 +48,12 @@ def _factor(factor: Factor, alone: bool) -> list[str]:
 
 def certificate_pieces(certificate: Certificate) -> list[str]:
     ordered = sorted(certificate.factors, key=lambda f: (len(f.terms), f.base.is_Add))
-    parts = []
-    for whole, direction in ((certificate.constant.p, 1), (certificate.constant.q, -1)):
-        factors = [factor for factor in ordered if factor.power * direction > 0]
-        pieces = [str(whole)] if whole != 1 or not factors else []
-        alone = len(factors) + len(pieces) == 1
-        for factor in factors:
-            first, *rest = _factor(factor, alone)
-            # Two numbers side by side would read as one.
-            joint = r"\cdot " if pieces and re.match(r"\d|\\frac", first) else r"\, "
-            pieces += [joint + first, *rest]
-        parts.append(pieces)
-    above, below = parts
-    return above if below == ["1"] else [rf"\frac{{{' '.join(above)}}}{{{' '.join(below)}}}"]
+    numerator, denominator = certificate.constant.p, certificate.constant.q
+    pieces = [str(numerator)] if numerator != 1 or not ordered else []
+    alone = len(ordered) + len(pieces) == 1
+    for factor in ordered:
+        first, *rest = _factor(factor, alone)
+        # Two numbers side by side would read as one.
+        joint = r"\cdot " if pieces and re.match(r"\d|\\frac", first) else r"\, "
+        pieces += [joint + first, *rest]
+    return pieces if denominator == 1 else [rf"\frac{{{' '.join(pieces)}}}{{{denominator}}}"]

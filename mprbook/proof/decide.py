@@ -1,4 +1,4 @@
-"""Certify the sign of a rational function, factor by factor, and test one for zero."""
+"""Certify the sign of a polynomial, factor by factor, and test an expression for zero."""
 
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import sympy as sp
 
 from .products import FEW_PRODUCTS, Term, signed_sum
-from .signs import Sign, denominators, in_ring
+from .signs import Sign, in_ring
 from .size import require_expandable
 
 FEW_TERMS = 60  # a longer polynomial waits for the costly search
@@ -25,7 +25,6 @@ class Certificate(NamedTuple):
 
     constant: sp.Rational
     factors: list[Factor]
-    denominators: tuple[Factor, ...] = ()  # why those of the claim, as written, are not zero
 
 
 def reduces_to_zero(expression: sp.Expr) -> bool:
@@ -50,19 +49,15 @@ def is_rational(expression: sp.Expr) -> bool:
 @lru_cache(maxsize=4096)
 def _factorings(quantity: sp.Expr) -> tuple[sp.Rational, list[list[tuple[sp.Expr, int]]]]:
     """Return a constant, and ways to write the rest as a product of powers."""
-    parts = sp.together(quantity).as_numer_denom() if denominators(quantity) else (quantity, 1)
-    numerator, denominator = (in_ring(sp.S(part)) for part in parts)
-    if not numerator:
-        return sp.Integer(0), []
-    (top, above), (bottom, below) = _factor(numerator), _factor(denominator)
-    below = [(base, -power) for base, power in below]
-    powers = dict(above)
-    for base, power in below:
-        powers[base] = powers.get(base, 0) + power
-    attempts = [[(base, power) for base, power in powers.items() if power]]
-    if sum(power for _, power in above) > 1:
-        attempts.append([((numerator / sp.QQ.convert(top)).as_expr(), 1), *below])
-    return top / bottom, attempts
+    polynomial = in_ring(quantity)
+    if polynomial.is_ground:
+        return polynomial.as_expr(), [[]]
+    constant, found = _factor_list(polynomial)
+    powers = [(base.as_expr(), power) for base, power in found]
+    attempts = [sorted(powers, key=lambda each: sp.default_sort_key(each[0]))]
+    if sum(power for _, power in powers) > 1:
+        attempts.append([((polynomial / constant).as_expr(), 1)])
+    return sp.QQ.to_sympy(constant), attempts
 
 
 def _factor_list(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
@@ -78,20 +73,12 @@ def _factor_list(polynomial: Any) -> tuple[Any, list[tuple[Any, int]]]:
     return constant, [*factors, (primitive, 1)]
 
 
-def _factor(polynomial: Any) -> tuple[sp.Rational, list[tuple[sp.Expr, int]]]:
-    if polynomial.is_ground:
-        return polynomial.as_expr(), []
-    constant, factors = _factor_list(polynomial)
-    named = [(base.as_expr(), power) for base, power in factors]
-    return sp.QQ.to_sympy(constant), sorted(named, key=lambda each: sp.default_sort_key(each[0]))
-
-
 @lru_cache(maxsize=4096)
 def certify(
-    quantity: sp.Expr, known: tuple[Sign, ...], strict: bool, sides: tuple[int, ...], effort: int
+    quantity: sp.Expr, known: tuple[Sign, ...], strict: bool, effort: int
 ) -> Certificate | None:
-    """Certify side × quantity for one of the sides: factor by factor, or else as a whole."""
-    if effort == FEW_PRODUCTS and not denominators(quantity) and len(in_ring(quantity)) > FEW_TERMS:
+    """Certify that a polynomial is not negative: factor by factor, or else as a whole."""
+    if effort == FEW_PRODUCTS and len(in_ring(quantity)) > FEW_TERMS:
         return None
     scale, attempts = _factorings(quantity)
     if not scale:
@@ -101,18 +88,18 @@ def certify(
         # Odd powers go last, so that the last factor can be asked for the sign that is needed.
         ordered = sorted(attempt, key=lambda factor: factor[1] % 2)
         for index, (base, power) in enumerate(ordered, start=1):
-            nonzero, odd = strict or power < 0, power % 2 == 1
-            if not odd and not nonzero:
+            odd = power % 2 == 1
+            if not odd and not strict:
                 factors.append(Factor(base, power, []))
                 continue
             settles_sign = odd and index == len(ordered)
-            wanted = [side * int(sp.sign(constant)) for side in sides] if settles_sign else [1, -1]
-            if not (found := signed_sum(base, known, nonzero, wanted, effort)):
+            wanted = [int(sp.sign(constant))] if settles_sign else [1, -1]
+            if not (found := signed_sum(base, known, strict, wanted, effort)):
                 break
             side, terms = found
             constant *= sp.Integer(side) ** power
             factors.append(Factor(side * base, power, terms))
         else:
-            if sp.sign(constant) in sides:
-                return Certificate(abs(constant), factors)
+            if constant > 0:
+                return Certificate(constant, factors)
     return None

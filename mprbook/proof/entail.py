@@ -5,6 +5,10 @@ comparison is left. :mod:`.reduction` turns that into a polynomial and a list of
 to be non-negative. :mod:`.products` then writes the first as a positive combination of products
 of the others, which is a *Handelman certificate*.
 
+Names are opened only as far as needed. An identity must expand to zero, and if it holds ``exp``,
+SymPy's ``simplify`` gets a try. For an inequality, each factor of the margin must be an even power
+or have a certificate. Failing that, its negation must lead to a certificate that equals zero.
+
 Take the goal max(x, y) ≥ xy, for x and y in [0, 1]. The maximum becomes an unknown m, with the
 bounds m − x ≥ 0 and m − y ≥ 0, and the margin m − xy has the certificate (m − x) + x(1 − y). The
 goal max(x, y) ≤ x + y needs to know more of m, so the search splits on m = x and on m = y, and
@@ -257,7 +261,7 @@ class _Search(NamedTuple):
     def _inequality(self, goal: Fact, known: Items) -> Found:
         strict = goal.relation == ">"
         for margin, signs, _ in self._problems(goal, known):
-            if certificate := certify(margin, signs, strict, (1,), self.effort):
+            if certificate := certify(margin, signs, strict, self.effort):
                 return [Evidence(goal, certificate)]
         if self.indirect and (self.support or self.effort == MOST_PRODUCTS):
             for margin, signs, _ in self._problems(goal, known):

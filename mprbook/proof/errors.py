@@ -8,34 +8,96 @@ from contextlib import contextmanager
 import sympy as sp
 
 
-class ProofError(Exception):
-    """A claim was not established."""
+def brief_traceback(error: BaseException) -> list[str]:
+    """Return, for IPython to show, the notebook's own lines and the message, and no others."""
+    compiler = sys.modules["IPython"].get_ipython().compile
+    lines = [
+        f"{' '.join(cell)}, line {frame.lineno}: {frame.line}"
+        for frame in traceback.extract_tb(error.__traceback__)
+        if (cell := compiler.format_code_name(frame.filename))
+    ]
+    return [*lines, f"\x1b[1;31m{type(error).__name__}\x1b[0m: {error}"]
 
-    def _render_traceback_(self) -> list[str]:
-        """Have IPython show the notebook's own lines and the message, and none of the checker's."""
-        compiler = sys.modules["IPython"].get_ipython().compile
-        lines = [
-            f"{' '.join(cell)}, line {frame.lineno}: {frame.line}"
-            for frame in traceback.extract_tb(self.__traceback__)
-            if (cell := compiler.format_code_name(frame.filename))
-        ]
-        return [*lines, f"\x1b[1;31m{type(self).__name__}\x1b[0m: {self}"]
+
+class ProofError(Exception):
+    """A claim was not established.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = x**2 > x
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> try:
+    ...     lemma.prove("it")
+    ... except ProofError as error:
+    ...     print(type(error).__name__)
+    FalseClaim
+    """
+
+    _render_traceback_ = brief_traceback
 
 
 class FalseClaim(ProofError):
-    """The claim is false. The message gives a residual or a counterexample."""
+    """The claim is false. The message gives a residual or a counterexample.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = x**2 > 0
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> lemma.prove("it")
+    Traceback (most recent call last):
+    mprbook.proof.errors.FalseClaim: Lemma A, "it": x**2 > 0 is false at x = 0
+    """
 
 
 class Undecided(ProofError):
-    """Neither a proof nor a counterexample was found."""
+    """Neither a proof nor a counterexample was found.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = sp.exp(x) >= 1 + x
+    >>> lemma = Theorem("Lemma A", "A tangent", "{it}.", it=claim)
+    Lemma A: A tangent
+    >>> lemma.prove("it")
+    Traceback (most recent call last):
+    mprbook.proof.errors.Undecided: Lemma A, "it": exp(x) >= x + 1 has neither a certificate ...
+    """
 
 
 class Refused(ProofError):
-    """The claim or its assumptions cannot be checked as they are written."""
+    """The claim or its assumptions cannot be checked as they are written.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Equal
+    >>> from mprbook.symbols import x
+    >>> Equal(x / 2, 0.5 * x)
+    Traceback (most recent call last):
+    mprbook.proof.errors.Refused: 0.5*x contains the float 0.5; write sp.Rational(1, 2) instead
+    """
 
 
 class OpenClaim(ProofError):
-    """A result was called finished, though no step closes one of its claims."""
+    """A result was called finished, though no step closes one of its claims.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = x**2 + 1 > x
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> lemma.qed()
+    Traceback (most recent call last):
+    mprbook.proof.errors.OpenClaim: Lemma A, "it": this claim is open, since no step closes it
+    """
 
 
 def no_point() -> Refused:

@@ -1,7 +1,9 @@
 """Show that conditions can be met, since impossible ones would prove anything.
 
 An *instance* is a rational point that meets them. Once it is put in, a "for all" among the
-conditions speaks of its bound variables alone, and is proved like any other claim.
+conditions speaks of its bound variables alone, and is proved like any other claim. Each claim
+needs an instance, and so does each "if" that it asserts. The search uses binary fractions and
+prefers zeros, so an instance may be as dull as a dead channel.
 """
 
 from collections.abc import Iterator, Sequence

@@ -6,6 +6,11 @@ from typing import Any, Literal, NamedTuple
 _stated: dict[str, Any] = {}  # the latest Theorem of each name, however the author has kept it
 
 
+def mismatched_results() -> list[str]:
+    """Return the results in which a reader's cells did not give the book's formula."""
+    return [name for name, result in _stated.items() if result._mismatched]
+
+
 class Step(NamedTuple):
     """One accepted step. ``case`` is the path to its case, and ``()`` the result itself.
 

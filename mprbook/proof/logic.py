@@ -24,6 +24,7 @@ from .names import (
     flat,
     outer_names,
     real,
+    require_admitted,
     substitute,
     substitute_uncancelled,
     symbols_in,
@@ -36,6 +37,10 @@ class Connective(_Formula):
     def __new__(cls, *parts: Any) -> Any:
         if cls in (If, Iff) and len(parts) != 2:
             raise Refused(f"{cls.__name__} takes two parts; put several conditions in a list")
+        if cls is Either and not parts:
+            raise Refused("Either needs one part or more")
+        if cls is Not and len(parts) != 1:
+            raise Refused("Not takes one part; write Not([p, q]) or Not(Either(p, q))")
         return sp.Basic.__new__(cls, *map(formula_of, parts))
 
 
@@ -51,23 +56,78 @@ class Known(All):
 
 
 class Either(Connective):
-    """At least one of the arguments holds."""
+    """At least one of the arguments holds.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = Either(x < 1, x**2 >= x)
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> lemma.prove("it")
+    ✓ Either(x < 1, x**2 >= x)
+    """
 
 
 class Not(Connective):
-    """The argument does not hold."""
+    """The argument does not hold.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = Not([x > 1, x**2 < 1])
+    >>> lemma = Theorem("Lemma A", "Never both", "{it}.", it=claim)
+    Lemma A: Never both
+    >>> lemma.prove("it")
+    ✓ ~All(x > 1, x**2 < 1)
+    """
 
 
 class If(Connective):
-    """``If(condition, conclusion)``: where the first holds, so does the second."""
+    """``If(condition, conclusion)``: where the first holds, so does the second.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = If(x > 1, x**2 > x)
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", it=claim)
+    Lemma A: Squares
+    >>> lemma.prove("it")
+    ✓ If(x > 1, x**2 > x)
+    """
 
 
 class Iff(Connective):
-    """``Iff(left, right)``: each holds exactly when the other does."""
+    """``Iff(left, right)``: each holds exactly when the other does.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = Iff(x**3 > 0, x > 0)
+    >>> lemma = Theorem("Lemma A", "Cubes", "{it}.", it=claim)
+    Lemma A: Cubes
+    >>> lemma.prove("it")
+    ✓ Iff(x**3 > 0, x > 0)
+    """
 
 
 class Equal(_Formula):
-    """All the arguments are equal. They may be expressions, points or matrices."""
+    """All the arguments are equal. They may be expressions, points or matrices.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = Equal((x + 1) ** 2, x**2 + 2 * x + 1)
+    >>> lemma = Theorem("Lemma A", "A square", "{it}.", it=claim)
+    Lemma A: A square
+    >>> lemma.prove("it")
+    ✓ (x + 1)**2 = x**2 + 2*x + 1
+    """
 
     def __new__(cls, *sides: Any) -> Any:
         if len(sides) < 2:
@@ -79,18 +139,48 @@ class Equal(_Formula):
 
 
 class AtMost(Equal):
-    """``AtMost(left, right)``: each entry on the left is at most its partner on the right."""
+    """``AtMost(left, right)``: each entry on the left is at most its partner on the right.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> claim = AtMost(0, x**2, x)
+    >>> lemma = Theorem("Lemma A", "Squares", "{it}.", given=AtMost(0, x, 1), it=claim)
+    Lemma A: Squares
+    >>> lemma.prove("it")
+    ✓ 0 <= x**2 <= x
+    """
 
 
 class Numbered(_Formula):
-    """``Numbered(23, formula)``: the formula is the paper's equation (23)."""
+    """``Numbered(23, formula)``: the formula is the paper's equation (23).
+
+    Examples
+    --------
+    >>> from mprbook.proof.wording import inline
+    >>> from mprbook.symbols import a, s1
+    >>> inline(Numbered(4, a <= s1))
+    '$a ... s_{1}$ <span class="paper-number">(4)</span>'
+    """
 
     def __new__(cls, number: int, formula: Any) -> Any:
         return sp.Basic.__new__(cls, sp.Integer(number), formula_of(formula))
 
 
 class ForAll(_Formula):
-    """``ForAll(variables, condition, conclusion)``: a hypothesis, which ``use`` instantiates."""
+    """``ForAll(variables, condition, conclusion)``: a hypothesis, which ``use`` instantiates.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x, y
+    >>> lower_bound, claim = ForAll(y, y > 0, x <= y), x <= 1
+    >>> lemma = Theorem("Lemma A", "A bound", "{it}.", given=lower_bound, it=claim)
+    Lemma A: A bound
+    >>> lemma.prove("it", by=lemma.use(lower_bound, {y: 1}), quiet=True)
+    ✓ x <= 1
+    """
 
     def __new__(cls, variables: Any, condition: Any, conclusion: Any) -> Any:
         for symbol in flat(variables):
@@ -135,12 +225,13 @@ def define(
         body = _value_of(body)
     else:
         exact(finite)
+    require_admitted(with_finite_ends(body), in_definition=True)
     if len(parts := flat(body)) == 1:  # such as a row times a column
         (body,) = parts
-    return name_formula(label, body, arguments, equation, origin)
+    return _definition(label, body, arguments, equation, origin)
 
 
-def name_formula(
+def _definition(
     label: str, body: Any, arguments: tuple[Any, ...], equation: int | None, origin: str | None
 ) -> Any:
     shown = flat(arguments)
@@ -330,7 +421,7 @@ def normal(formula: sp.Basic) -> Items:
         case Either():
             return either(*map(normal, parts))
         case Not():
-            return negated(normal(All(*parts)))
+            return negated(normal(parts[0]))
         case If():
             condition, conclusion = map(normal, parts)
             return either(*(negated((item,)) for item in condition), conclusion)

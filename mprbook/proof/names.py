@@ -217,24 +217,38 @@ def _lost_divisors(name: Name) -> tuple[sp.Expr, ...]:
 
 
 def real(value: Any) -> Any:
-    """Return ``value`` as SymPy; refuse one that may be complex, such as the root of any x."""
-    _require_real(found := exact(value))
+    """Return ``value`` as SymPy, if it has one of the forms that :func:`require_admitted` lists."""
+    require_admitted(found := exact(value))
     return found
 
 
 @cache
-def _require_real(part: sp.Basic) -> None:
+def require_admitted(part: sp.Basic, *, in_definition: bool = False) -> None:
+    """Refuse all but symbols, fractions, arithmetic, whole powers, exp, Max, Min, Abs and names.
+
+    Each of these has a real value wherever no divisor is zero, and the checker keeps track of the
+    divisors. It could not do so for a root, a logarithm or a ``Piecewise``, whose undefined part
+    may cancel. So a definition is judged as it is written, before its operations are worked out.
+    """
     if isinstance(part, OPERATIONS):
-        raise Refused(f"{part} must have a name of its own; give it one with define")
-    if isinstance(part, sp.Expr) and not part.is_Symbol and not part.is_Matrix:
-        safe = part.is_Add or part.is_Mul or (part.is_Pow and part.exp.is_Integer)
-        safe = safe or isinstance(part, (Name, sp.exp, *EXTREMES))
-        if not safe and (not part.is_real or getattr(part, "bound_symbols", None)):
-            raise Refused(f"{part} may not be a real number; name it by a symbol and an equation")
-    for inner in flat(part) if part.is_Matrix else part.args:
-        _require_real(inner)
-    if isinstance(part, Name):  # its values need not have the signs that its variables declare
-        _require_real(part.meaning)
+        if not in_definition:
+            raise Refused(f"{part} must have a name of its own; give it one with define")
+    elif part in (sp.nan, sp.zoo):
+        raise Refused("a name here divides by zero at the values that it is given")
+    elif isinstance(part, sp.Expr) and not _is_admitted(part):
+        raise Refused(
+            f"{part} is beyond the checker, which takes only arithmetic with whole powers, exp, "
+            "Max, Min and Abs; name it by a symbol and an equation, or split by case"
+        )
+    for inner in flat(part) if isinstance(part, sp.MatrixBase) else part.args:
+        require_admitted(inner, in_definition=in_definition and not isinstance(part, Name))
+    if isinstance(part, Name):
+        require_admitted(part.meaning)
+
+
+def _is_admitted(part: sp.Expr) -> bool:
+    forms = (sp.Symbol, sp.Rational, sp.Add, sp.Mul, sp.exp, *EXTREMES, Name, sp.MatrixBase)
+    return isinstance(part, forms) or part is sp.E or bool(part.is_Pow and part.exp.is_Integer)
 
 
 def flat(value: Any) -> list[Any]:

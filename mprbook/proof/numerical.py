@@ -9,6 +9,7 @@ import sympy as sp
 from .._records import STEP
 from ..notebook import emit
 from .errors import FalseClaim, ProofError, Refused, Undecided
+from .journal import mismatched_results
 from .logic import formula_of, normal, unfold
 from .points import describe, examples
 from .signs import declared_conditions, exact
@@ -45,6 +46,8 @@ def compare(formula: Any, function: Code, given: Any) -> int:
 def agrees(label: str, formula: Any, function: Code, given: Any) -> None:
     """Compare a formula with numerical code at seeded points, and raise if they differ.
 
+    Once :meth:`Case.match` has found that the reader's model is not the book's, it only says so.
+
     Parameters
     ----------
     label
@@ -55,10 +58,19 @@ def agrees(label: str, formula: Any, function: Code, given: Any) -> None:
         The code. It receives each point as a dict from symbols to floats.
     given
         The conditions that the points meet.
+
+    Examples
+    --------
+    >>> from mprbook.symbols import x
+    >>> agrees("np.square", x**2, lambda at: np.square(at[x]), given=[x >= 0])
+    ≈ `np.square` matches the formula at 24 points.
     """
     try:
         points = compare(formula, function, given)
     except ProofError as error:
+        if mismatched_results():
+            _withdraw(label, f"`{label}` follows the book's model, and does not match yours.")
+            return
         raise type(error)(f'Comparison "{label}": {error}') from None
     line = f"≈ `{label}` matches the formula at {points} points."
     record = STEP.holding({"kind": "numerical", "label": label})
@@ -67,6 +79,9 @@ def agrees(label: str, formula: Any, function: Code, given: Any) -> None:
 
 def observe(statement: str, condition: Any, *, show: bool = True) -> None:
     """Display a numerical finding, and raise unless ``condition`` is true throughout.
+
+    Once :meth:`Case.match` has found that the reader's model is not the book's, a false finding
+    is withdrawn instead.
 
     Parameters
     ----------
@@ -83,6 +98,9 @@ def observe(statement: str, condition: Any, *, show: bool = True) -> None:
     ≈ Checked numerically. Both are positive.
     """
     outcomes = _booleans(statement, condition)
+    if not outcomes.all() and mismatched_results():
+        _withdraw(statement, "The book's finding here does not apply to your model.")
+        return
     if not outcomes.all():
         where = f" at index {np.argwhere(~outcomes)[0].tolist()}" if outcomes.ndim else ""
         raise FalseClaim(f'Observation "{statement}" is false{where}')
@@ -115,8 +133,12 @@ def remark(statement: str, condition: Any, otherwise: str | None = None) -> None
         observe(statement, condition)
         return
     line = otherwise or "The book's remark on its own example does not apply to these numbers."
+    _withdraw(statement, line)
+
+
+def _withdraw(label: str, line: str) -> None:
     bundle = {"text/markdown": quiet(line, "finding"), "text/plain": line}
-    emit(bundle, STEP.holding({"kind": "lapsed", "label": statement}))
+    emit(bundle, STEP.holding({"kind": "lapsed", "label": label}))
 
 
 def _booleans(statement: str, condition: Any) -> np.ndarray:

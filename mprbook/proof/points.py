@@ -7,9 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import sympy as sp
-from sympy.core.function import AppliedUndef
 
-from .errors import Undecided
 from .logic import Choice, Fact, Items, sides, symbols_of
 from .names import EXTREMES, all_divisors, substitute, unfolded
 from .signs import Sign, denominators, in_order, seems_zero, value_at
@@ -38,8 +36,6 @@ def _hold(items: tuple[Any, ...], point: Point) -> bool:
 @lru_cache(maxsize=1024)
 def _compiled(quantity: sp.Expr) -> tuple[list[sp.Symbol], Any]:
     variables = in_order(quantity.free_symbols)
-    if quantity.has(AppliedUndef):  # an unknown function has no value at any point
-        return variables, lambda *_: np.full(WALKERS, np.nan)
     # Naming "numpy" as a module would import all of its subpackages.
     names = [np, {"numpy": np, "reduce": reduce}]
     return variables, sp.lambdify(variables, quantity, names, docstring_limit=0)
@@ -50,10 +46,7 @@ def _violation(item: Any, at: dict[sp.Symbol, Any]) -> Any:
         totals = (sum(_violation(each, at) for each in option) for option in item.options)
         return reduce(np.minimum, totals, np.full(WALKERS, np.inf))
     variables, function = _compiled(item.quantity)
-    try:
-        value = np.asarray(function(*(at[variable] for variable in variables)), float)
-    except (NameError, TypeError) as error:
-        raise Undecided(f"NumPy cannot evaluate {item.quantity}: {error}") from error
+    value = np.asarray(function(*(at[variable] for variable in variables)), float)
     fails = value <= 0 if item.strict else value < 0
     return np.where(np.isfinite(value), fails * (0.01 - value), np.inf)
 

@@ -41,7 +41,7 @@ def signed_sum(
     known: Sequence[Sign],
     strict: bool,
     sides: Sequence[int],
-    effort: int = MOST_PRODUCTS,
+    effort: int,
 ) -> tuple[int, list[Term]] | None:
     """Return a side (+1 or −1) and terms that add up to side × polynomial, if any are found.
 

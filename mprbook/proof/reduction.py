@@ -83,7 +83,7 @@ def sign_of_divisor(divisor: sp.Expr, context: Facts) -> int:
     for opened in views.unfoldings(sp.Tuple(divisor), sp.Tuple()):
         for way, goal in goals.items():
             reduced = problems(goal, context, (), context, opened, with_quotients=False)
-            if any(certify(x.margin, x.signs, True, (1,), FEW_PRODUCTS) for x in reduced):
+            if any(certify(x.margin, x.signs, True, FEW_PRODUCTS) for x in reduced):
                 return way
     return 0
 
@@ -129,7 +129,7 @@ def _margin(fact: Fact, view: views.View, context: Facts | None) -> sp.Expr | No
 @lru_cache(maxsize=1024)
 def _eliminated(problem: views.Problem) -> views.Problem:
     def sign_of(slope: sp.Expr, signs: tuple[Sign, ...]) -> int:
-        ways = (way for way in (1, -1) if certify(way * slope, signs, True, (1,), PIVOT_PRODUCTS))
+        ways = (way for way in (1, -1) if certify(way * slope, signs, True, PIVOT_PRODUCTS))
         return next(ways, 0)
 
     return views.eliminate(problem, sign_of)

@@ -17,9 +17,6 @@ class Sign(NamedTuple):
     quantity: sp.Expr
     strict: bool
 
-    def negated(self) -> "Sign":
-        return Sign(-self.quantity, not self.strict)
-
     def holds_at(self, point: dict[sp.Symbol, sp.Rational]) -> bool:
         if any(value_at(below, point) == 0 for below in denominators(self.quantity)):
             return False  # SymPy would take 1 / (1 / 0) for 0

@@ -37,7 +37,9 @@ def _degree(part: sp.Basic) -> int:
         return _degree(part.base) * int(sp.ceiling(abs(part.exp)))
     if part.is_Mul:
         return sum(map(_degree, part.args))
-    return max(map(_degree, [part.meaning] if hasattr(part, "meaning") else part.args), default=0)
+    if hasattr(part, "meaning"):  # a name counts in full even at a number, whose digits multiply
+        return max(_degree(part.meaning), _degree(part.definition.value))
+    return max(map(_degree, part.args), default=0)
 
 
 @lru_cache(maxsize=16384)

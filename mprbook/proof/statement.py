@@ -15,7 +15,7 @@ from . import typeset
 from .errors import Refused
 from .logic import All, Choice, Equal, Fact, ForAll, Numbered, formula_of, normal
 from .names import Definition, Name, definitions_in, flat, symbols_in
-from .signs import require_unrestricted
+from .signs import require_distinct_names, require_unrestricted
 from .wording import inline, latex, symbols
 
 # Typed mathematics may mention a symbol, but may not say anything about it.
@@ -40,6 +40,16 @@ class Claim:
     instance
         Values for some symbols, or tuples of them, at which the hypotheses and ``given`` can be
         met. They are needed only where the checker finds no such point, and they are checked.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x, y
+    >>> claim = Claim(Equal(x * y, 1), given=x > 0, exists=y)
+    >>> lemma = Theorem("Lemma A", "Inverses", "{it}.", it=claim)
+    Lemma A: Inverses
+    >>> lemma.prove("it", 1 / x)
+    ✓ x*y = 1, if x > 0, for y = 1/x
     """
 
     def __init__(
@@ -98,7 +108,7 @@ class Composed(Protocol):
         hypotheses: All,
         claims: Mapping[str, Claim | str],
         names: Sequence[Definition],
-        named: Mapping[str, Any] | None = None,
+        named: Mapping[str, Any],
     ) -> tuple[str, list[Definition]]:
         """Return the body of the box as Markdown, and the names that it spells out."""
 
@@ -116,6 +126,16 @@ def cite(result: str, conclusion: Any, given: Any = (), exists: Any = ()) -> Cla
         The claim's conditions, and the result's hypotheses.
     exists
         The same symbols as in the claim.
+
+    Examples
+    --------
+    >>> from mprbook.proof import Theorem
+    >>> from mprbook.symbols import x
+    >>> squares, claim = cite("Lemma B", x**2 >= x, given=x >= 1), x**4 >= x**2
+    >>> lemma = Theorem("Lemma A", "Powers", "{it}.", given=x >= 1, uses="Lemma B", it=claim)
+    Lemma A: Powers
+    >>> fact = lemma.use(squares, {x: x**2})
+    ✓ x**4 >= x**2
     """
     claim = Claim(conclusion, given, exists)
     claim.result = result
@@ -129,6 +149,12 @@ def spell(*names: Any) -> None:
     ----------
     names
         Each as :func:`define` returned it.
+
+    Examples
+    --------
+    >>> from mprbook.quantities import E
+    >>> spell(E)
+    E(q) = K*(1 - q)/D(q)
     """
     found = [definition_of(name) for name in names]
     bundle = {
@@ -174,6 +200,7 @@ def definitions_of(formulas: Sequence[sp.Basic]) -> list[Definition]:
 def require_distinct_looks(formulas: Sequence[sp.Basic], claims: Sequence[Claim]) -> None:
     """Refuse two things that a reader could not tell apart."""
     whole, names = sp.Tuple(*formulas), definitions_of(formulas)
+    require_distinct_names(symbols_in(whole))
     shown = [latex(each) for each in {*symbols_in(whole), *(d(*d.arguments) for d in names)}]
     rules = sp.Tuple(whole, *(each.body for each in names)).atoms(ForAll)
     for listed in filter(None, [*(each.exists for each in claims), *(x.args[0] for x in rules)]):

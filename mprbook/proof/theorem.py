@@ -10,7 +10,7 @@ from ._ties import require_untied
 from .cases import Case
 from .errors import OpenClaim, Refused, naming
 from .instances import complete_instance, find_instance, premises
-from .journal import Step, _stated
+from .journal import Step, _stated, mismatched_results
 from .logic import All, formula_of, normal
 from .names import flat, symbols_in, trusted_in
 from .points import Point
@@ -51,8 +51,20 @@ class Theorem(Case):
         The title of a fold on one line, then the wording of further claims.
     uses
         The results whose claims the proof may use.
+    bypasses
+        Results that the printed proof uses, and the check does not. The ledger says so.
     claims
         Each a formula, a :class:`Claim`, or a string for a claim that only prose can argue.
+
+    Examples
+    --------
+    >>> from mprbook.symbols import x
+    >>> lemma = Theorem("Lemma A", "Squares", "Then {larger}.", given=x >= 1, larger=x**2 >= x)
+    Lemma A: Squares
+    >>> lemma.prove("larger")
+    ✓ x**2 >= x
+    >>> lemma.qed()
+    ∎ Proved: Lemma A.
     """
 
     def __init__(
@@ -65,6 +77,7 @@ class Theorem(Case):
         where: Sequence[Any] = (),
         more: str = "",
         uses: Sequence[str] = (),
+        bypasses: Sequence[str] = (),
         **claims: Any,
     ) -> None:
         self.theorem, self.name = self, name
@@ -98,14 +111,14 @@ class Theorem(Case):
                 folded = [each for each in names if each not in spelled]
                 body, fold = box(self.hypotheses, text, more, self.claims, spelled, folded), ""
             else:
-                extra = [named] if named else []  # a released `compose` takes no such argument
-                body, spelled = text.compose(self.hypotheses, self.claims, names, *extra)
+                body, spelled = text.compose(self.hypotheses, self.claims, names, named)
                 fold = typeset.fold("names", "The statement as it is checked", in_full)
         origins = [each.origin for each in names if each.origin not in (None, name)]
         self.uses = list(dict.fromkeys([*flat(uses), *origins]))
         self._argued: dict[str, str] = {}
         self._trusted = frozenset().union(*map(trusted_in, formulas))
         self._borrowed: dict[Theorem, None] = {}  # the results in this notebook that it has used
+        self._mismatched = False
         self._cited: dict[str, None] = {}  # the names of those that it took on trust
         record: Stated = {
             "result": name,
@@ -113,6 +126,7 @@ class Theorem(Case):
             "body": body,
             "literal": in_full,
             "uses": self.uses,
+            "bypasses": flat(bypasses),
             "claims": list(self.claims),
             "prints": {key: each._fingerprint(self.hypotheses) for key, each in formal.items()},
             "numbers": {key: numbers_in(each.conclusion, spelled) for key, each in formal.items()},
@@ -218,6 +232,8 @@ class Theorem(Case):
         below = [self]
         for result in below:
             below += [each for each in result._borrowed if each not in below]
+        if self._departs():
+            return f"{self.name} is about the book's formulas, and says nothing about yours."
         if self._argued:
             return f"✎ Argued: {self.name}."
         if self._gaps():
@@ -233,6 +249,13 @@ class Theorem(Case):
             )
         given = f", given {typeset.listed(self.uses)}" if self.uses else ""
         return f"∎ Proved: {self.name}{given}."
+
+    def _departs(self) -> bool:
+        """Whether the reader's cells differ from this result, or from one that it rests on."""
+        names = [*self.uses]
+        for name in names:
+            names += [each for each in getattr(_stated.get(name), "uses", ()) if each not in names]
+        return self._mismatched or not {*names}.isdisjoint(mismatched_results())
 
     def _require_closed(self, claim: str) -> None:
         if claim in self._argued:

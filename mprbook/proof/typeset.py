@@ -6,16 +6,15 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
+from .._printing import natural_signs
 from .certificates import certificate_pieces, says_something
-from .decide import Certificate
-from .logic import All, AtMost, Equal, If, Iff, Numbered, normal
+from .logic import All, AtMost, Equal, If, Iff, Numbered, normal, unfold
 from .names import Condition, Definition, symbols_in, unfolded
-from .signs import Sign, in_order
-from .wording import chain, conjuncts, flattened, inline, latex, math, number, symbols, terms, width
+from .signs import in_order
+from .wording import chain, conjuncts, flattened, inline, math, number, symbols, terms, width
 
 SIDE_BY_SIDE = 30  # characters that fit a phone
 INLINE = 44  # a longer claim gets a line of its own
-LINE = 68  # characters that fit the column; unused here, but a released name
 
 
 def block(text: str) -> str:
@@ -118,8 +117,8 @@ def listed(names: Sequence[str]) -> str:
 class Scope(NamedTuple):
     """What a step holds under: the conditions of its case, and symbols that steps introduced."""
 
-    conditions: Any = All()
-    introduced: Sequence[sp.Symbol] = ()
+    conditions: Any
+    introduced: Sequence[sp.Symbol]
 
     def words(self) -> str:
         parts = []
@@ -130,10 +129,7 @@ class Scope(NamedTuple):
         return ", ".join(parts)
 
 
-NO_SCOPE = Scope()
-
-
-def certificates(evidence: Sequence[Any], large: bool, formula: Any = ()) -> list[str]:
+def _certificates(evidence: Sequence[Any], formula: Any) -> list[str]:
     """Return each certificate that equals the margin of one of the formula's inequalities.
 
     Any other belongs to a case of the search, and need not be true outside it.
@@ -146,8 +142,8 @@ def certificates(evidence: Sequence[Any], large: bool, formula: Any = ()) -> lis
         powers = (factor.base**factor.power for factor in certificate.factors)
         equal = sp.cancel(unfolded(margin) - sp.Mul(certificate.constant, *powers)) == 0
         if equal and _letters(terms(margin)) != _letters(pieces):
-            sign = "{}" + _against_zero(fact.relation == ">")
-            lines.append(math([*terms(margin), f"{{}}= {pieces[0]}", *pieces[1:], sign], "", large))
+            sign = "{}> 0" if fact.relation == ">" else r"{}\ge 0"
+            lines.append(math([*terms(margin), f"{{}}= {pieces[0]}", *pieces[1:], sign], "", True))
     return list(dict.fromkeys(lines))
 
 
@@ -161,7 +157,7 @@ def displayed(fact: Any, scope: Scope, evidence: Sequence[Any] = ()) -> tuple[st
     parts = conjuncts(fact)
     lines = [inline(part, "," * (part is not parts[-1]), large=True) for part in parts]
     if len(parts) == 1 and parts[0] is fact and not fact.has(Numbered):
-        lines = certificates(evidence, True, fact)[:1] or lines
+        lines = _certificates(evidence, fact)[:1] or lines
     lines, under = [f"✓ {line}" for line in lines], scope.words()
     if under and len(lines) > 1:  # it holds for all the lines, so it comes before them
         lead = block(f'<span class="scope">{under[0].upper()}{under[1:]}:</span>')
@@ -188,51 +184,35 @@ def tick(
     lead = ", ".join(filter(None, leads))
     lead = f"{lead[0].upper()}{lead[1:]}: " if lead else ""
     numbers = not (source or witness)
-    return quiet(f"✓ {lead}{inline(fact, numbers=numbers)}"), _plain_step(fact, scope, witness)
+    plain = _plain_step(fact, scope, witness) + "".join(f", for some {each}" for each in exists)
+    return quiet(f"✓ {lead}{inline(fact, numbers=numbers)}"), plain
 
 
 def letting(equation: Any) -> tuple[str, str]:
     return quiet(f"Let {inline(equation, '.')}"), f"Let {_plain(equation)}"
 
 
-def step(fact: Any, evidence: Sequence[Any], *, prominent: bool = False, **_: Any) -> Any:
-    """Return a step that needs no condition."""
-    return displayed(fact, NO_SCOPE, evidence) if prominent else tick(fact, NO_SCOPE)
+def mismatch(derived: Any, stated: Any, *, is_certain: bool) -> tuple[str, str]:
+    """Return the notice that a reader's formula is not the book's, with both formulas."""
+    finding = "no longer give" if is_certain else "could not be shown to give"
+    line = f"Your cells {finding} the book's formula, so the proof goes on with the book's."
+    both = {"Yours": _opened(derived), "The book's": _opened(stated)}
+    rows = (
+        f"{whose}: {math(terms(natural_signs(value)), large=True)}" for whose, value in both.items()
+    )
+    plain = (f"  {whose}: {value}" for whose, value in both.items())
+    return quiet(line, "finding") + "".join(map(block, rows)), "\n".join([line, *plain])
 
 
-def closing(conclusion: Any, witness: Any, evidence: Sequence[Any]) -> tuple[str, str]:
-    return tick(conclusion, NO_SCOPE, [witness] if witness else [])
+def _opened(value: Any) -> Any:
+    is_point = isinstance(value, list | tuple)
+    return sp.Tuple(*map(_opened, value)) if is_point else sp.sympify(unfold(value))
 
 
 def _plain_step(fact: Any, scope: Scope, witness: Sequence[Any] = ()) -> str:
     conditions = _plain(All(*flattened(scope.conditions)))
     under = [f"if {conditions}" * bool(conditions), f"for {_plain(All(*witness))}" * bool(witness)]
     return ", ".join(filter(None, [f"✓ {_plain(fact)}", *under]))
-
-
-def named(name: str, formula: Any) -> str:
-    """Set a loose check's claim, after the caller's name for its left side."""
-    if formula.is_Relational:
-        return f"$${f'{name} = ' * bool(name)}{latex(formula)}$$"
-    return f"${name} =$ " * bool(name) + inline(formula, large=True)
-
-
-def identity(left: Any, right: Any, name: str) -> str:
-    return named(name, Equal(left, right))
-
-
-def inequality(claim: sp.Rel, sign: Sign, certificate: Certificate, name: str) -> str:
-    """Write the greater side less the smaller from the assumptions that it needs."""
-    factors = (*certificate.factors, *certificate.denominators)
-    used = dict.fromkeys(known for each in factors for term in each.terms for known in term.factors)
-    needs = ",$ $".join(f"{latex(known.quantity)} {_against_zero(known.strict)}" for known in used)
-    margin = " ".join(certificate_pieces(certificate)).replace("{}+", "+")
-    why = rf"$\text{{margin}} = {margin} {_against_zero(sign.strict)}$"
-    return f"{named(name, claim)}\n\n{why}" + f" given ${needs}.$" * bool(used)
-
-
-def _against_zero(strict: bool) -> str:
-    return "> 0" if strict else r"\ge 0"
 
 
 def _plain(formula: Any) -> str:

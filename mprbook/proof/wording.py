@@ -8,6 +8,7 @@ from typing import Any
 import sympy as sp
 
 from .. import notebook
+from .._printing import ordered_terms
 from .logic import All, AtMost, Either, Equal, ForAll, If, Iff, Not, Numbered
 from .names import Condition
 
@@ -39,7 +40,7 @@ def terms(value: Any) -> list[str]:
     if not value.is_Add:
         return [latex(value)]
     pieces = []
-    for term in notebook.ordered_terms(value):
+    for term in ordered_terms(value):
         first, *rest = terms(term)
         pieces += [("{}" + "+" * (first[0] != "-") + " ") * bool(pieces) + first, *rest]
     return pieces
@@ -147,10 +148,10 @@ def inline(
             comma = "," * any(len(conjuncts(part)) > 1 for part in parts)
             earlier = " or ".join(inner(part, comma) for part in parts[:-1])
             return f"either {earlier} or {inner(parts[-1], stop)}"
-        case Not() if type(parts[0]) is Equal and len(parts) == 1 and len(parts[0].args) == 2:
+        case Not() if type(parts[0]) is Equal and len(parts[0].args) == 2:
             return math(chain(parts[0].args, [r"\ne"]), stop, large)
         case Not():
-            return f"not ({inner(All(*parts), alone=True)}){stop}"
+            return f"not ({inner(parts[0], alone=True)}){stop}"
         case If() if not conjuncts(parts[0]):
             return inner(parts[1], stop, alone)
         case If():

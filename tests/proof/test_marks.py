@@ -19,13 +19,10 @@ from mprbook.proof import (
     unfold,
 )
 from mprbook.quantities import D, lam, q, unit
+from tests.proof.lemmas import lemma
 
 x, y, r, s = sp.symbols("x y r s", real=True)
 half, tenth = sp.Rational(1, 2), sp.Rational(1, 10)
-
-
-def lemma(claim, given=(), name="Lemma A", **more):
-    return Theorem(name, "A test", "Then {it}.", given=given, it=claim, **more)
 
 
 @pytest.fixture
@@ -167,7 +164,6 @@ def test_a_wrong_antiderivative_is_not_used(monkeypatch):
     [
         (sp.Limit((sp.exp(x) - 1) / x, x, 0), 1),
         (sp.Integral(1 / x**2, (x, 1, 2)), half),
-        (sp.Derivative(sp.Abs(x), x), sp.sign(x)),
         ((sp.Limit(q / D(q), q, 0), 1), (0, 1)),
     ],
     ids=str,

@@ -12,7 +12,6 @@ from mprbook.proof import (
     If,
     Iff,
     Not,
-    Proof,
     ProofError,
     Refused,
     Undecided,
@@ -21,10 +20,10 @@ from mprbook.proof import (
 )
 from mprbook.proof.decide import _factor_list
 from mprbook.proof.signs import in_ring
+from tests.proof.lemmas import proved
 from tests.proof.second_opinion import verdict
 
 x, y, z = sp.symbols("x y z", real=True)
-proof = Proof("Lemma A", "A test.")
 unit = [x >= 0, x <= 1, y >= 0, y <= 1]
 
 ORDINARY = [
@@ -59,7 +58,7 @@ ORDINARY = [
 
 @pytest.mark.parametrize(("claim", "assumed"), ORDINARY, ids=str)
 def test_an_ordinary_true_claim_is_proved(claim, assumed):
-    proof.holds("step", claim, assumed)
+    proved(claim, assumed)
     assert verdict(claim, assumed) == "true"
 
 
@@ -69,14 +68,14 @@ def test_the_checker_leaves_sympy_as_it_is():
 
 def test_a_float_says_what_to_write():
     with pytest.raises(Refused, match=r"float 0.25; write sp.Rational\(1, 4\)"):
-        proof.holds("step", x * (1 - x) <= 0.25)
+        proved(x * (1 - x) <= 0.25)
 
 
 def test_a_counterexample_comes_before_the_costly_search(monkeypatch):
     efforts, search = [], entail._search
     monkeypatch.setattr(entail, "_search", lambda *a: efforts.append(a[-1]) or search(*a))
     with pytest.raises(FalseClaim):
-        proof.holds("step", sp.Max(x, y) <= x * y, unit)
+        proved(sp.Max(x, y) <= x * y, unit)
     assert efforts == [entail.FEW_PRODUCTS]
 
 
@@ -96,7 +95,7 @@ ratio = define("r", 1 / x, x)
 )
 def test_nothing_cancels_that_may_be_undefined(claim):
     with pytest.raises(Undecided):
-        proof.holds("step", claim, [x >= 0])
+        proved(claim, [x >= 0])
 
 
 small = st.integers(-2, 2)
@@ -129,7 +128,7 @@ def test_no_rule_disagrees_with_z3(monkeypatch):
     @given(formulas, st.lists(formulas, max_size=2))
     def attempt(claim, assumed):
         try:
-            proof.holds("step", Either(claim), assumed)
+            proved(Either(claim), assumed)
         except ProofError as error:
             outcomes.append(type(error))
             assert not isinstance(error, FalseClaim) or verdict(claim, assumed) == "false"
@@ -148,10 +147,10 @@ def test_a_quadratic_is_proved_exactly_when_it_is_true(first, second, offset, st
         sp.expand(first**2 + second**2) + offset, 0, evaluate=False
     )
     if verdict(claim, []) == "true":
-        proof.holds("step", claim)
+        proved(claim)
     else:
         with pytest.raises(ProofError):
-            proof.holds("step", claim)
+            proved(claim)
 
 
 @given(st.lists(varying, min_size=1, max_size=3), st.sampled_from([1, -3, sp.Rational(2, 7)]))

@@ -256,7 +256,7 @@ def test_logic_where_a_divisor_may_be_zero(claim, holds):
 
 
 def test_equal_arguments_give_equal_values():
-    f = define("f", sp.sin(x), x)
+    f = define("f", sp.exp(x**2), x)
     assert decided(Equal(f(x), f(y)), Equal(x, y)) is CONFIRMED
     assert decided(Equal(f(x), f(y)), x <= y) is not CONFIRMED
 

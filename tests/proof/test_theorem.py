@@ -17,7 +17,6 @@ from mprbook.proof import (
     Not,
     Numbered,
     OpenClaim,
-    Proof,
     ProofError,
     Refused,
     Theorem,
@@ -34,13 +33,6 @@ pair = sp.symbols("x_1:3", real=True)
 
 def lemma(claim, given=(x >= 0, x <= 1), **more):
     return Theorem("Lemma A", "A test", "Then {it}.", given=given, it=claim, **more)
-
-
-@pytest.fixture
-def shown(monkeypatch):
-    texts = []
-    monkeypatch.setattr("mprbook.proof.theorem.emit", lambda b, _: texts.append(b["text/markdown"]))
-    return texts
 
 
 def test_the_box_shows_hypotheses_claims_numbers_and_definitions(shown):
@@ -263,11 +255,16 @@ square, cube = define("f", x**2, x), define("f", y**3, y)
 @pytest.mark.parametrize(
     ("attempt", "message"),
     [
-        (lambda: lemma(Claim(Equal(y**2, w), exists=y)).prove("it", sp.sqrt(w)), "not be a real"),
-        (lambda: lemma(Claim(Equal(y**2, -1), exists=y)).prove("it", sp.I), "not be a real"),
-        (lambda: lemma(x < 2).let(y, sp.log(x)), "not be a real"),
-        (lambda: define("r", sp.sqrt(x)), "not be a real"),
-        (lambda: define("S", sp.Sum(x * y, (y, 1, 2)), x), "not be a real"),
+        (
+            lambda: lemma(Claim(Equal(y**2, w), exists=y)).prove("it", sp.sqrt(w)),
+            "beyond the checker",
+        ),
+        (lambda: lemma(Claim(Equal(y**2, -1), exists=y)).prove("it", sp.I), "beyond the checker"),
+        (lambda: lemma(x < 2).let(y, sp.log(x)), "beyond the checker"),
+        (lambda: define("r", sp.sqrt(x)), "beyond the checker"),
+        (lambda: define("S", sp.Sum(x * y, (y, 1, 2)), x), "beyond the checker"),
+        (lambda: define("I", sp.Integral(0, (y, 0, sp.oo * x))), "infinite|name of its own"),
+        (lambda: Either(), "one part or more"),
         (lambda: define("L", sp.Limit(1 / x, x, 0)), "infinite"),
         (lambda: define("L", sp.Limit(sp.exp(-g / x), x, 0), g), "declares a sign"),
         (lambda: lemma(Equal(swap**2, swap)), "only be scaled and added"),
@@ -278,9 +275,9 @@ square, cube = define("f", x**2, x), define("f", y**3, y)
         (lambda: lemma(incomparable).prove("it", east, north), "stands for one number"),
         (lambda: lemma(x < 2, uses="Lemma B").use(ordered, {y: east, z: north}), "one number"),
         (lambda: lemma(x < 2, uses="Lemma B").use(ordered, {y: (1, 2)}), "differ in length"),
-        (lambda: lemma(AtMost(0, define("r", sp.sqrt(g), g)(-1) ** 2)), "not be a real"),
-        (lambda: lemma(AtMost(0, define("r", sp.sqrt(g)).subs(g, -1) ** 2)), "not be a real"),
-        (lambda: Proof("A", "").equal("it", swap * define("Q", sp.diag(1, 0)), swap), "scaled"),
+        (lambda: lemma(AtMost(0, define("r", sp.sqrt(g), g)(-1) ** 2)), "beyond the checker"),
+        (lambda: lemma(AtMost(0, define("r", sp.sqrt(g)).subs(g, -1) ** 2)), "beyond the checker"),
+        (lambda: lemma(Equal(swap * define("Q", sp.diag(1, 0)), swap)), "scaled"),
         (lambda: Theorem("Lemma A", "$x < 0$", "{it}.", it=x < x**2 + 1), "types the formula"),
         (lambda: ForAll(g, [], g > x), "no declared sign"),
         (lambda: Claim(x > y, exists="y"), "must be a real symbol"),
@@ -361,14 +358,8 @@ def test_a_claim_is_not_called_false_where_a_for_all_may_rule_the_point_out(show
     result.prove("it", by=[result.use(rule, {y: 1})])
 
 
-def test_a_loose_check_takes_a_symbol_that_a_statement_refuses(capsys):
-    e = sp.Symbol("e", extended_positive=True)
-    Proof("A", "").equal("a square", (e + 1) ** 2, e**2 + 2 * e + 1)
-    assert "a square" in capsys.readouterr().out
-
-
-def test_an_unknown_function_is_undecided():
-    with pytest.raises(Undecided):
+def test_an_unknown_function_is_refused():
+    with pytest.raises(Refused, match="beyond the checker"):
         lemma(sp.Function("h", real=True)(x) > 0).prove("it")
 
 

@@ -9,19 +9,21 @@ from mprbook.proof import (
     Equal,
     ForAll,
     If,
+    Not,
     Numbered,
-    Proof,
     Refused,
     Theorem,
     Undecided,
     cases,
     define,
     logic,
+    names,
     theorem,
     unfold,
 )
 from mprbook.quantities import CONSTANTS, CURVE, IN_ALPHA_BETA, E, unit
 from mprbook.symbols import SOURCE, alpha, lam, q
+from tests.proof.lemmas import proved
 from tests.proof.second_opinion import objections
 from tools.second_prover.sense import makes_sense
 
@@ -30,13 +32,6 @@ pole = define("f", 1 / x, x)
 area = define("I", sp.Integral(sp.exp(-a * t), (t, 0, sp.oo)))
 limit = define("L", sp.Limit(x / (a * x + x**2), x, 0))
 dy_dx = define("y'", sp.Derivative(y, x))
-
-
-def proved(claim, given=(), *witness):
-    result = Theorem("Lemma A", "A test", "Then {it}.", given=given, it=claim)
-    result.prove("it", *witness)
-    result.qed()
-    return result
 
 
 @pytest.fixture
@@ -64,11 +59,6 @@ def test_an_operation_may_not_ignore_an_equation(claim, given, request):
     request.getfixturevalue("credulous")
     (verdict,) = objections(proved(claim, given))
     assert verdict.is_refuted and "an equation ties" in verdict.reason
-
-
-def test_nor_may_a_loose_check():
-    with pytest.raises(Refused, match="ties the two"):
-        Proof("A", "").holds("it", Equal(dy_dx, 0), [Equal(y, x**2)])
 
 
 def test_what_that_refusal_advises_is_accepted():
@@ -101,6 +91,61 @@ def test_a_quantity_must_have_a_value(claim, witness, bad, good, request):
     proved(claim, good, *witness)
     request.getfixturevalue("credulous")
     assert objections(proved(claim, bad, *witness))
+
+
+p, r = sp.symbols("p r", positive=True)
+PARTIAL = {  # a claim with no value for some real x, and its witnesses
+    "in a limit": lambda: (Equal(define("f", sp.Limit(t * sp.log(x), t, 0), x)(0), 0),),
+    "in an integral": lambda: (Equal(define("f", sp.Integral(t * sp.log(x), (t, -1, 1))), 0),),
+    "in a derivative": lambda: (Equal(define("f", sp.Derivative(t + sp.log(x), t), x)(0), 1),),
+    "a root in a derivative": lambda: (Equal(define("f", sp.Derivative(t + sp.sqrt(x), t)), 1),),
+    "logarithms": lambda: (Equal(define("f", sp.log(p) - sp.log(r), p, r)(x, x), 0),),
+    "roots": lambda: (Equal(define("f", sp.sqrt(p) - sp.sqrt(r), p, r)(x, x), 0),),
+    "a power": lambda: (Equal(define("f", p**a * r, p, a, r)(x, -1, x), 1),),
+    "a condition": lambda: (define("C", [sp.log(p) - sp.log(r) + 1 > 0], p, r)(x, x),),
+    "a witness": lambda: (Claim(y**2 + 1 > y, exists=y), sp.Piecewise((x, x > 0))),
+    "a pole": lambda: (Claim(y**2 + 1 > y, exists=y), sp.tan(x)),
+}
+
+
+@pytest.mark.parametrize("case", PARTIAL)
+def test_only_forms_whose_domain_is_tracked_are_admitted(case, monkeypatch, request):
+    def attempt():
+        claim, *witness = PARTIAL[case]()
+        return proved(claim, [], *witness)
+
+    with pytest.raises(Refused, match="is beyond the checker, which takes only"):
+        attempt()
+    request.getfixturevalue("credulous")
+    for module in (names, logic):
+        monkeypatch.setattr(module, "require_admitted", lambda *_, **__: None)
+    assert objections(attempt())
+
+
+@pytest.mark.parametrize(
+    ("operation", "value"),
+    [
+        (lambda part: sp.Limit(t * part, t, 0), 0),
+        (lambda part: sp.Integral(t * part, (t, -1, 1)), 0),
+        (lambda part: sp.Derivative(t + part, t), 1),
+    ],
+    ids=["limit", "integral", "derivative"],
+)
+@pytest.mark.parametrize("part", [1 / x, sp.exp(1 / x), sp.Max(0, 1 / x), pole(x)], ids=str)
+def test_a_divisor_that_an_operation_cancels_is_still_checked(operation, value, part, request):
+    claim = Equal(define("g", operation(part), x)(y), value)
+    proved(claim, y > 0)
+    with pytest.raises(Undecided, match="denominator y"):
+        proved(claim, y >= 0)
+    request.getfixturevalue("credulous")
+    assert objections(proved(claim, y >= 0))
+
+
+def test_a_denial_prints_all_that_it_denies(capsys):
+    with pytest.raises(Refused, match="Not takes one part"):
+        Not(x > 0, x < 0)
+    proved(Not([x > 0, x < 0]))
+    assert "✓ ~All(x > 0, x < 0)" in capsys.readouterr().out
 
 
 def test_it_needs_one_only_in_the_option_that_holds():
@@ -201,8 +246,6 @@ def test_what_converges_is_not_called_infinite(endless):
             attempt()
 
 
-def test_a_box_shows_what_a_witness_may_depend_on(monkeypatch):
-    shown = []
-    monkeypatch.setattr(theorem, "emit", lambda bundle, _: shown.append(bundle["text/markdown"]))
+def test_a_box_shows_what_a_witness_may_depend_on(shown):
     proved(Claim(area < M, exists=M), a > 0, area + 1)
     assert "for each choice of $a$ there is a $M$ such that" in shown[0]

@@ -23,6 +23,8 @@ def leave_out(article: Tag) -> set[str]:
     """Return the anchors of the paper's equations that the page no longer displays."""
     for element in article.select(LEFT_OUT):
         element.extract()
+    for passage in article.select("[id^=passage-]"):  # only the site's search leads to these
+        del passage["id"]
     homeless: dict[str, Tag] = {}
     for fold in article.select(CHECKS):
         if anchors := [str(element["id"]) for element in fold.select("[id]")]:

@@ -21,7 +21,8 @@ FONTS = Path(matplotlib.get_data_path(), "fonts/ttf")
 
 
 def printed_pages() -> list[str]:
-    return [page for page in all_pages() if not page.startswith(("docs/", "chapters/explorer"))]
+    left_out = ("docs/", "CHANGELOG", "chapters/explorer")
+    return [page for page in all_pages() if not page.startswith(left_out)]
 
 
 def book_pdf(site: Path) -> bytes:

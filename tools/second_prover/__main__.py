@@ -1,7 +1,6 @@
 """Prove every step of the book again with Z3, and list those that it cannot confirm."""
 
 import argparse
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from graphlib import CycleError, TopologicalSorter
@@ -12,14 +11,11 @@ if not find_spec("z3"):
     sys.exit("The second prover needs Z3: python -m pip install -r requirements/confirm.txt")
 
 from .. import gate
-from ..pages import ROOT
 from .chapters import last_cell, received
 from .decide import CONFIRMED
 from .replay import Finding, Replayed
 
 LEAST_SHARE = 0.97  # of the whole book's steps
-MANUAL = ROOT / "docs/checker.md"
-COUNT = re.compile(r"Z3 confirms \d+ of \d+ steps, and finds no case missing in \d+ of \d+ claims")
 
 
 def count(findings: Sequence[Finding]) -> str:
@@ -66,11 +62,8 @@ def failures(
 def main(arguments: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m tools.second_prover", description=__doc__)
     parser.add_argument("chapters", nargs="*", help="chapters to confirm; all by default")
-    parser.add_argument("--record", action="store_true", help="write the count to docs/checker.md")
     options = parser.parse_args(arguments)
     pages = gate.chosen_pages(parser, options.chapters)
-    if options.chapters and options.record:
-        parser.error("--record counts the whole book, so name no chapter")
     gate.print_in_utf_8()
 
     outcomes = gate.run_with_foundations(pages, lambda page: last_cell(with_steps=page in pages))
@@ -82,9 +75,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
             name: x.rests_on for results in chapters.values() for name, x in results.items()
         }
         reasons += failures(findings, rests_on, whole_book=not options.chapters)
-    if options.record and not reasons:
-        text = MANUAL.read_text(encoding="utf-8")
-        MANUAL.write_text(COUNT.sub(count(findings), text), encoding="utf-8")
     return gate.report(list(dict.fromkeys(reasons)))
 
 

@@ -11,8 +11,10 @@ import sympy as sp
 from mprbook.proof import Claim, logic, names
 
 from .decide import CONFIRMED, Verdict, refuted
-from .terms import OPERATIONS, Name, Term, symbols
+from .terms import Name, Term, symbols
 from .translate import entries, formula
+
+OPERATIONS = (sp.Derivative, sp.Limit, sp.Integral)
 
 
 def makes_sense(claim: Claim, hypotheses: Any) -> Verdict:

@@ -14,7 +14,7 @@ class Term:
 
     The head is a SymPy symbol or rational, a :class:`Name`, or one of
     ``+ * 1/ ite exp < <= = not and or forall``. Any other, such as an integral, is a function of
-    which nothing is known.
+    which nothing is known, not even that it has a value.
     """
 
     head: Any
@@ -34,12 +34,12 @@ class Name:
 
 @dataclass(frozen=True)
 class Exists:
-    """The head of an unknown that is zero where a limit or an integral has no value."""
+    """The head of an unknown that is zero where a function, such as a limit, has no value."""
 
-    operation: sp.Expr
+    function: sp.Expr
 
     def __str__(self) -> str:
-        return str(self.operation)
+        return str(self.function)
 
 
 @cache
@@ -49,7 +49,6 @@ def term(head: Any, *args: Term) -> Term:
 
 ZERO, ONE, MINUS_ONE = (term(sp.Integer(number)) for number in (0, 1, -1))
 COMPARISONS = ("<", "<=", "=")
-OPERATIONS = (sp.Derivative, sp.Limit, sp.Integral)
 
 
 def joined(groups: Iterable[Iterable[Term]]) -> tuple[Term, ...]:
@@ -87,7 +86,7 @@ def divisors(tree: Term) -> tuple[Term, ...]:
     if body := opened(tree):
         return divisors(body)
     own = tree.args if tree.head == "1/" else ()
-    if isinstance(tree.head, sp.Expr) and tree.head.has(*OPERATIONS):
+    if isinstance(tree.head, sp.Expr) and not isinstance(tree.head, sp.Symbol | sp.Rational):
         own = (term(Exists(tree.head), *tree.args),)
     return joined([*map(divisors, tree.args), own])
 

@@ -112,6 +112,8 @@ def _scalar(source: sp.Expr) -> Term:
             return reduce(lambda x, y: term("ite", term("<=", x, y), x, y), entries(source.args))
         case sp.exp():
             return term("exp", *entries(source.args))
+        case sp.E:
+            return term("exp", ONE)
         case sp.Derivative():
             return reduce(derivative, entries(source.variables), *entries(source.expr))
     raise NotImplementedError(source)
