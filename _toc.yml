@@ -1,8 +1,10 @@
 format: jb-book
 root: index
 parts:
-  - caption: Play
+  - caption: Start here
     chapters:
+      - file: chapters/tour
+      - file: chapters/by-hand
       - file: chapters/explorer
   - caption: The paper
     numbered: 1
@@ -19,18 +21,18 @@ parts:
       - file: chapters/gap
       - file: chapters/tdma
       - file: chapters/comparison
+      - file: chapters/simulation
   - caption: Beyond the paper
     numbered: 1
     chapters:
       - file: chapters/five-segments
-      - file: chapters/by-hand
       - file: chapters/when-mpr-pays
-      - file: chapters/assumptions
-      - file: chapters/simulation
-      - file: chapters/stationary
       - file: chapters/change-the-model
-      - file: chapters/networks
+      - file: chapters/assumptions
+      - file: chapters/feedback
+      - file: chapters/stationary
       - file: chapters/your-system
+      - file: chapters/networks
       - file: chapters/conclusions
   - caption: Reference
     chapters:
@@ -45,9 +47,11 @@ parts:
       - file: docs/library
       - file: docs/records
       - file: docs/beyond
+      - file: docs/networks
       - file: docs/checker
       - file: docs/performance
       - file: docs/maintaining
+      - file: CHANGELOG
   - caption: API
     chapters:
       - file: docs/api

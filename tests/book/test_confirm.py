@@ -19,7 +19,6 @@ x = sp.Symbol("chi", real=True)
 ```
 """
 CREDULOUS = "cases.establish = lambda *_: []\n"
-COUNT = "Z3 confirms 9 of 9 steps, and finds no case missing in 9 of 9 claims."
 
 
 def result(name, claim, cites=None):
@@ -36,17 +35,15 @@ lemma.qed()
 
 @pytest.fixture
 def confirm(checkout):
-    """Run the command on a small book. Return its status, its output and the manual's count."""
+    """Run the command on a small book. Return its status and its output."""
 
     def run(*arguments, **pages):
         listed = ", ".join(f"{{file: {page}}}" for page in pages)
         files = {f"{page}.md": PAGE % code for page, code in pages.items()}
-        files |= {"_toc.yml": f"root: README\nparts: [chapters: [{listed}]]", "count": COUNT}
+        files |= {"_toc.yml": f"root: README\nparts: [chapters: [{listed}]]"}
         for name, text in files.items():
             (checkout / name).write_text(text, encoding="utf-8")
-        manual = (checkout / "count").replace(checkout / "docs/checker.md")
-        status, output = python(checkout, "-m", "tools.second_prover", *arguments)
-        return status, output, manual.read_text(encoding="utf-8")
+        return python(checkout, "-m", "tools.second_prover", *arguments)
 
     return run
 
@@ -54,21 +51,21 @@ def confirm(checkout):
 def test_one_chapter_is_replayed_against_those_that_it_cites(confirm):
     named = "define('L', sp.Limit(x + sp.Symbol('y', real=True), sp.Symbol('y', real=True), 0))"
     claim = f"[x > -1, {named} >= 0]"
-    status, output, _ = confirm("two", one=result("A", claim), two=result("B", claim, "Lemma A"))
+    status, output = confirm("two", one=result("A", claim), two=result("B", claim, "Lemma A"))
     assert status == 0, output
     assert "Z3 confirms 2 of 2 steps" in output and "Lemma A" not in output
 
 
-def test_every_result_is_counted_and_the_count_is_recorded(confirm):
-    status, output, manual = confirm("--record", one=result("A", "x > -1") + result("B", "x > -2"))
+def test_every_result_is_counted(confirm):
+    status, output = confirm(one=result("A", "x > -1") + result("B", "x > -2"))
     assert status == 0, output
-    assert manual == COUNT.replace("9", "2")
+    assert "2 of 2 steps" in output and "2 of 2 claims" in output
 
 
-def test_a_refuted_step_fails_the_command_and_is_not_recorded(confirm):
+def test_a_refuted_step_fails_the_command(confirm):
     source = CREDULOUS + result("A", "x > 0") + result("B", "sp.exp(x) >= 1")
-    status, output, manual = confirm("--record", one=source)
-    assert (status, manual) == (1, COUNT)
+    status, output = confirm(one=source)
+    assert status == 1
     assert 'FAILED: Lemma A, the claim "it"\n  it fails at chi = 0' in output
     assert "Not confirmed: Lemma B" in output
 
@@ -84,11 +81,7 @@ def test_results_that_rest_on_each_other_fail():
     assert "rest on each other" in reason
 
 
-def test_the_manual_has_a_place_for_the_count():
-    assert len(command.COUNT.findall(command.MANUAL.read_text(encoding="utf-8"))) == 1
-
-
 def test_an_unknown_chapter_is_refused_with_the_choices(capsys):
     with pytest.raises(SystemExit):
         command.main(["gaps"])
-    assert "choose from index, model" in capsys.readouterr().err
+    assert "gap," in capsys.readouterr().err.partition("choose from")[2]

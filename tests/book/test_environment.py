@@ -169,10 +169,11 @@ def imported_in(*folders):
 
 def test_no_file_of_the_library_imports_the_books_packages():
     assert "numpy" in imported_in("mprlib")
-    assert imported_in("mprlib") & {"matplotlib", "mprbook"} == set()
+    assert "matplotlib" not in imported_in("mprlib")
+    assert [x for x in ROOT.glob("mprlib/**/*.py") if b"mprbook" in x.read_bytes()] == []
     # Only a CostCurve that was handed an expression, by a caller who has SymPy already.
     using = [x.name for x in ROOT.glob("mprlib/**/*.py") if b"import sympy" in x.read_bytes()]
-    assert using == ["_cost.py"]
+    assert using == ["_formula.py"]
 
 
 def test_every_package_that_is_imported_is_declared():

@@ -37,6 +37,7 @@ NEW = 'new = Theorem("My lemma", "New", "{it}.", it=%s)'
         (NEW % "half > 0.5", ":22, in My lemma", "Refused"),
         (NEW % "0 <= x <= 1", ":22, in My lemma", "TypeError"),
         (NEW % "half > x" + "\n\nnew.have(unknown)", ":24, in My lemma", "NameError"),
+        ("old.match(half, x)\nold.qed()", ":22, in Theorem 2", "FalseClaim"),
         ("y = 1\ny = (", ":23", "SyntaxError"),
         ("import numpy\nnumpy.log(0);", ":21", "stderr was found"),
     ],

@@ -45,11 +45,14 @@ def test_every_figure_has_its_chapters_number_or_the_papers(site):
     for path in site.glob("chapters/*.html"):
         markup = path.read_text(encoding="utf-8")
         leads = re.findall(r'<figure class="plot.*?"caption-text">(.{40})', markup, re.S)
+        chapter = re.search(r"<title>(\d+)\. ", markup)
+        if not chapter:  # a page with no number has none to give its figures
+            assert [lead for lead in leads if lead.startswith("<strong>Figure")] == []
+            continue
         numbers = [re.match(r"<strong>Figure ([\d.]+)\.<", lead)[1] for lead in leads]
         papers += [number for number in numbers if "." not in number]
-        if ours := [number for number in numbers if "." in number]:
-            chapter = re.search(r"<title>(\d+)\. ", markup)[1]
-            assert ours == [f"{chapter}.{k + 1}" for k in range(len(ours))]
+        ours = [number for number in numbers if "." in number]
+        assert ours == [f"{chapter[1]}.{k + 1}" for k in range(len(ours))]
     assert sorted(papers) == list("123456")
 
 

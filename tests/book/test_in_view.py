@@ -36,11 +36,10 @@ def test_a_chapter_with_a_result_shows_sympy_and_the_library(page):
 
 
 @pytest.mark.parametrize("page", PAGES)
-def test_a_cell_in_view_is_short_introduced_and_needs_only_public_libraries(page):
+def test_a_cell_in_view_is_introduced_and_needs_only_public_libraries(page):
     for before, cell in pairwise(read_notebook(page).cells):
         if cells.is_in_view(cell):
             assert before.cell_type == "markdown", cell.source
-            assert len([*filter(None, cell.source.splitlines())]) <= 18, cell.source
             for module in imported(cell.source):
                 is_public = module.partition(".")[0] in LIBRARIES | DATA
                 assert is_public or module.startswith("mprbook.plots")

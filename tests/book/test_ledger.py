@@ -29,9 +29,9 @@ def chapter(monkeypatch):
     return record
 
 
-def squares(name, *, argued=False, finished=True, citing=None, uses=()):
+def squares(name, *, argued=False, finished=True, citing=None, **more):
     def steps():
-        result = Theorem(name, "Squares", "{it}.", it=Claim(x**2 >= x, given=x >= 1), uses=uses)
+        result = Theorem(name, "Squares", "{it}.", it=Claim(x**2 >= x, given=x >= 1), **more)
         if citing:
             result.use(citing, {x: 2})
         result.argue("it", "plainly") if argued else result.prove("it")
@@ -54,7 +54,7 @@ def test_each_box_carries_its_status_from_the_ledger(ledger, site):
     for name, entry in ledger.entries.items():
         text = (site / f"{entry.page}.html").read_text(encoding="utf-8")
         box = text[text.index(f'id="{name.lower().replace(" ", "-")}"') :]
-        address, mark = re.search(r'status"><a[^>]*href="([^"]*)"[^>]*>([^<]*)', box).groups()
+        address, mark = re.search(r'status"[^>]*><a[^>]*href="([^"]*)"[^>]*>([^<]*)', box).groups()
         assert mark == ledger.status(name)
         row = rows.find("tr", id=address.removeprefix("ledger.html#"))
         assert row.a.text == name and mark in row.text and row.find_parent(class_="web-only")
@@ -157,6 +157,19 @@ def test_a_citation_must_match_what_was_proved(chapter, citation, accepted):
     faults = [] if accepted else ["B in two cites a claim that A does not make"]
     assert found.problems(whole_book=False) == faults
     assert found.status("B") == (PROVED if accepted else OPEN)
+
+
+def test_a_result_that_only_the_printed_proof_uses_is_named_and_lowers_no_mark(chapter):
+    found = Ledger(
+        {
+            "one": chapter(squares("A", argued=True)),
+            "two": chapter(squares("B", bypasses=["A"])),
+            "three": chapter(squares("C", uses=["A"], bypasses=["A"])),
+        }
+    )
+    assert found.status("B") == PROVED and "does not need A" in found.note("B")
+    (problem,) = found.problems(whole_book=False)
+    assert problem.startswith("C in three rests on A")
 
 
 def test_a_broken_structure_is_named(chapter):

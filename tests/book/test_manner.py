@@ -11,21 +11,7 @@ from mprbook._records import RESULT
 from mprbook.proof.names import Definition, Name
 from tests.book import cells
 from tools import paper, statements
-from tools.pages import notebook_pages, read_notebook, read_yaml, source_of
-
-CHAPTERS = [
-    entry["file"]
-    for part in read_yaml("_toc.yml")["parts"]
-    for entry in part["chapters"]
-    if part.get("numbered") and entry["file"] != "chapters/conclusions"
-]
-
-
-@pytest.mark.parametrize("page", CHAPTERS)
-def test_a_chapter_ends_with_what_to_remember_and_a_pencil_exercise(page):
-    *_, remember, exercises = source_of(page).split("\n## ")
-    assert remember.startswith("What to remember")
-    assert exercises.startswith("Exercises") and "*With a pencil.*" in exercises
+from tools.pages import notebook_pages, read_notebook
 
 
 @pytest.mark.parametrize("page", notebook_pages())

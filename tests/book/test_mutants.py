@@ -10,7 +10,7 @@ from collections import Counter
 
 import pytest
 
-from mprbook.proof import Claim, cases, theorem
+from mprbook.proof import Claim, Theorem, cases, journal, theorem
 from tests.book.mutants import OutOfTime, mutant, processor_seconds, run, spans
 from tests.proof.second_opinion import counterexample
 from tests.sampling import sampled
@@ -21,6 +21,7 @@ pytestmark = pytest.mark.slow
 PAGES = [page for page in notebook_pages() if "Theorem(" in source_of(page)]
 ROUNDS = int(os.environ.get("MUTANTS", "1"))
 FORMULAS = (ast.Compare, ast.BinOp, ast.Constant, ast.Name)
+BY_THE_CHECKER = ("FalseClaim", "Undecided", "Refused", "OpenClaim", "mismatch", "open")
 KINDS = {
     "statement": ("statement", FORMULAS),
     "hypothesis": ("statement", (ast.List, ast.Compare)),
@@ -33,7 +34,8 @@ KINDS = {
 def records(monkeypatch):
     found = []
     monkeypatch.setattr(theorem, "emit", lambda _, data: found.extend(data.values()))
-    return found
+    yield found
+    journal._stated.clear()  # or a mutant's mismatch would outlive the test
 
 
 def false_claims(result):
@@ -58,6 +60,8 @@ def attempt(span, records):
         return "out of time"
     except Exception as error:
         return type(error).__name__
+    if any(each.get("kind") == "mismatch" for each in records):
+        return "mismatch"
     finished = [each for each in records if each.get("kind") == "qed"]
     result = names.get(names["__result__"])
     return result if any(each["result"] == span.theorem.name for each in finished) else "open"
@@ -69,6 +73,7 @@ def test_no_mutant_verifies_something_false_or_gains_a_mark(page, records):
     for span in spans(page):
         original, rng = span.theorem, random.Random(span.theorem.name)
         assert false_claims(original) == {}
+        assert isinstance(attempt(span, records), Theorem)  # undamaged, it passes in this harness
         for part, kinds in [*KINDS.values()] * ROUNDS:
             if (damaged := mutant(getattr(span, part), rng, kinds)) is None:
                 continue
@@ -82,7 +87,7 @@ def test_no_mutant_verifies_something_false_or_gains_a_mark(page, records):
                 assert result._argued.keys() >= original._argued.keys(), source
                 assert part == "statement" or result.uses == original.uses, source
     print("\nMutants:", page, dict(outcomes))
-    assert outcomes
+    assert any(outcomes[name] for name in BY_THE_CHECKER), outcomes
 
 
 def test_a_checker_that_accepts_everything_is_found_out(records, monkeypatch):

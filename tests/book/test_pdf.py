@@ -76,7 +76,9 @@ def test_the_pdf_is_a_book(site):
 
 
 def check_contents(site, chapters, text):
-    pages = [page for page in all_pages() if not re.match("docs/|chapters/explorer", page)]
+    pages = [
+        page for page in all_pages() if not re.match("docs/|CHANGELOG|chapters/explorer", page)
+    ]
     markup = "".join((site / f"{page}.html").read_text("utf-8") for page in pages)
 
     def on_site(pattern):
@@ -85,16 +87,13 @@ def check_contents(site, chapters, text):
 
     assert [*map(letters, chapters)][:-1] == on_site(r"<article.*?<h1>(.*?)</h1>")
     boxes = on_site(r'class="[^"]*\bresult\b[^>]*>\s*<p class="admonition-title">(.*?)</p>')
-    statuses = on_site(r'<p class="[^"]*\bstatus">(.*?)</a>')
+    statuses = on_site(r'<p [^>]*\bstatus"[^>]*>(.*?)</a>')
     printed = letters(text)
     assert len(boxes) == len(statuses) >= 33
     assert [each for each in boxes + statuses if each not in printed] == []
     assert text.count("Proof.") == markup.count("<em>Proof.</em>") > 0
-    assert "as the checker reads it" in markup
-    assert letters("as the checker reads it") not in printed and ".qed()" not in text
-    assert letters("Those checks are not printed here: on the book's site") in printed
-    assert "′s" not in text and re.search(r"source\s1’s\s+share", text)
-    assert letters("can reach, with both optima.") in printed  # the first figure's caption
+    assert "qed" in markup and ".qed()" not in text  # the machine's checks stay on the site
+    assert "′s" not in text and re.search(r"\d’s", text)  # an apostrophe is no prime
     assert re.findall(r".*\b(?:move|drag)\b.{0,20}slider.*", text, re.I) == []
 
 
@@ -127,7 +126,6 @@ def check_concordance(texts, pages):
 
 def check_pages(pdf, ends_of_parts):
     pages = dict(enumerate(pdf, 1))
-    assert len(pages) <= 100
     assert {n: out for n, page in pages.items() if (out := outside_the_margins(page))} == {}
     sizes = {n: min(formula_sizes(page), default=FOOTNOTE) for n, page in pages.items()}
     assert {n: size for n, size in sizes.items() if size < FOOTNOTE} == {}

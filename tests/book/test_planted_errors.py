@@ -1,41 +1,30 @@
 """Edit a chapter as a reader might: a slip must fail `make verify`, and another example must run.
 
-edits/<chapter>.toml holds that chapter's edits. test_mutants.py damages results mechanically.
-
-    change   [old, new], or a list of such pairs. Each old text occurs once in the chapter.
-    file     the file to change, if it is not the chapter
-    caught   text of the failure. Without it, the edit is an experiment, which must run to the end.
-    prints   texts that the edited chapter must display (before it fails, if it is caught)
-    omits    texts that it must not display, because they are no longer true
+reader_edits.py reads the edits. test_mutants.py damages results mechanically.
 """
 
 import re
-import tomllib
 from pathlib import Path
 
 import pytest
 
 from tests.book import cells
+from tests.book.reader_edits import EDITS, MISMATCH, assert_prints, changes, run_edited
 from tests.commands import edit, python
 from tests.sampling import sampled
 from tools.pages import notebook_pages, source_of
 
-EDITS = {
-    f"{file.stem}: {name}": entry | {"chapter": file.stem}
-    for file in sorted(Path(__file__).with_name("edits").glob("*.toml"))
-    for name, entry in tomllib.loads(file.read_text(encoding="utf-8")).items()
-}
-EXPERIMENTS = [name for name, entry in EDITS.items() if "prints" in entry or "caught" not in entry]
+EXPERIMENTS = [
+    name
+    for name, entry in EDITS.items()
+    if ("prints" in entry or "caught" not in entry) and "invited" not in entry
+]
 PLANTED = [name for name, entry in EDITS.items() if "caught" in entry]
 SAMPLE = [
     "model: a sign in a box",
     "error: updates a slot late",
     "costs: library: costs not averaged",
 ]
-
-
-def changes(entry):
-    return [entry["change"]] if isinstance(entry["change"][0], str) else entry["change"]
 
 
 def verify(folder, chapter):
@@ -66,15 +55,12 @@ def test_a_planted_error_is_caught(name, checkout):
 @pytest.mark.parametrize("name", sampled(EXPERIMENTS, "error: other sources"))
 def test_a_reader_may_experiment(name):
     entry = EDITS[name]
-    sources = cells.sources(f"chapters/{entry['chapter']}")
-    for old, new in changes(entry):
-        assert sum(source.count(old) for source in sources) == 1, old
-        sources = [source.replace(old, new) for source in sources]
-    done = cells.run(sources)
-    assert entry["caught"] in done.stderr if "caught" in entry else not done.stderr, done.stderr
-    assert entry["prints"]
-    assert [text for text in entry["prints"] if text not in done.stdout] == [], done.stdout
-    assert [text for text in entry.get("omits", []) if text in done.stdout] == []
+    done = run_edited(entry)
+    if done.stderr:
+        assert "caught" in entry and entry["caught"] in done.stderr, done.stderr
+    else:
+        assert (MISMATCH in done.stdout) == ("caught" in entry), done.stdout
+    assert_prints(entry, done.stdout)
 
 
 def test_an_untouched_chapter_passes_alone(checkout, ledger):

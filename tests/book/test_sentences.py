@@ -8,6 +8,7 @@ PAGE = r"""<section id="rates"><h1>4. Rates<a class="headerlink">#</a></h1>
 <div class="result admonition" id="lemma-1"><p class="admonition-title">Lemma 1</p>
 <p>The matrix is <span class="math">\(\begin{matrix} 1 \end{matrix}.\)</span></p></div>
 <details class="check"><summary>The check</summary><p>It holds.</p></details>
+<div class="cell tag_solution"><p>The answer is 3.</p></div>
 <table><thead><tr><th>Name</th></tr></thead><tr><td>TDMA</td><td>0.19</td></tr></table></section>
 """
 
