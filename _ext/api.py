@@ -31,10 +31,7 @@ def write_indexes(app: Sphinx, doctree: nodes.document, here: str) -> None:
     def link(name: str) -> nodes.Node:
         entry = objects[name]
         text = nodes.literal(text=name if entry.objtype == "module" else name.rpartition(".")[2])
-        found = make_refnode(app.builder, here, entry.docname, entry.node_id, text)
-        # The first release had every name on this one page, and all in one package.
-        ids = [entry.node_id.replace("mprbook.", "mprlib.")]
-        return nodes.inline("", "", found, ids=ids if app.builder.name == "html" else [])
+        return make_refnode(app.builder, here, entry.docname, entry.node_id, text)
 
     for index in list(doctree.findall(api_index)):
         names = [

@@ -100,6 +100,7 @@ def bind_neighbours(app: Sphinx, tree: nodes.document) -> None:
 
 def register(app: Sphinx) -> None:
     app.config.mathjax_path = "mathjax/tex-chtml.js"
+    app.set_html_assets_policy("always")  # any page may preview or quote a formula
     app.connect("builder-inited", copy_mathjax)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", mend_markup)

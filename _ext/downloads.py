@@ -1,4 +1,4 @@
-"""Offer each chapter as a notebook, each figure as PDF and CSV, and mprlib as a wheel."""
+"""Offer each chapter as a notebook, each figure as PDF and CSV, each table as LaTeX, and mprlib."""
 
 import base64
 from pathlib import Path
@@ -9,6 +9,7 @@ from sphinx.application import Sphinx
 from sphinx.util.docutils import SphinxRole
 from sphinx.util.osutil import relative_uri
 
+from mprbook.notebook import latex_table
 from tools.notebooks import plain_notebook
 from tools.pages import ROOT, notebook_pages, project
 from tools.wheel import WHEEL_SOURCES, build_wheel
@@ -43,6 +44,24 @@ def add_downloads(app: Sphinx, tree: nodes.document, page: str) -> None:
             if caption is not None:
                 link = _link(page, path, suffix.upper())
                 caption += [nodes.Text(" "), nodes.inline("", "", link, classes=["figure-file"])]
+
+    for number, table in enumerate(list(tree.findall(nodes.table)), 1):
+        named = table.parent["names"] if isinstance(table.parent, nodes.figure) else []
+        name = named[0] if named else f"{Path(page).name}-table-{number}"
+        header, *rows = ([_as_latex(cell) for cell in row] for row in table.findall(nodes.row))
+        write(Path(app.outdir, path := f"downloads/{name}.tex"), latex_table(header, rows) + "\n")
+        link = _link(page, path, "Download this table as LaTeX")
+        offer = nodes.paragraph("", "", link, classes=["figure-file"])
+        table.parent.insert(table.parent.index(table) + 1, offer)
+
+
+def _as_latex(node: nodes.Node) -> str:
+    """Return a cell's text, with each formula between dollar signs."""
+    if isinstance(node, nodes.math):
+        return f"${node.astext()}$"
+    if isinstance(node, nodes.Text):
+        return node.astext().replace("\N{ZERO WIDTH SPACE}", "")
+    return "" if isinstance(node, nodes.raw) else "".join(map(_as_latex, node.children))
 
 
 def offer_in_menu(

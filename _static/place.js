@@ -35,14 +35,14 @@
   document.addEventListener("DOMContentLoaded", async () => {
     history.replaceState({ key }, ""); // Sphinx has just cleared the state
     if (arrival?.open.length === folds().length) folds().forEach((fold, i) => (fold.open = arrival.open[i]));
-    await window.MathJax?.startup?.promise;
+    await MathJax.startup.promise;
     if (!readerHasMoved) goTo(arrival);
     arrived = true;
-    // Not every browser holds the text still when a figure or a font arrives.
-    const settled = scrollY;
+    // Not every browser holds the text still when a figure or a font arrives, and Firefox may yet
+    // scroll to where the anchor used to be.
     await loaded;
     await document.fonts.ready;
-    if (!readerHasMoved && scrollY === settled) goTo(arrival);
+    if (!readerHasMoved) goTo(arrival);
   });
   for (const event of ["wheel", "pointerdown", "keydown", "hashchange"]) {
     addEventListener(event, () => (readerHasMoved = true), { once: true, passive: true });
@@ -57,7 +57,7 @@
   });
   addEventListener("hashchange", () => goTo(next));
 
-  addEventListener("scrollend", remember);
+  addEventListener("scroll", remember); // WebKit has no scrollend
   addEventListener("click", ({ target }) => target.closest("a[href]") && remember(), true);
   addEventListener("pagehide", remember);
 })();

@@ -28,5 +28,5 @@ function buildChallenge(set, ...buttons) {
     standing.replaceChildren(...challengeText(yours, independent));
     spending.textContent = spendingText(scenario, policy);
   };
-  return { node, show };
+  return { node, fields: fields.byName, show };
 }

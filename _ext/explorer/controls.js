@@ -1,7 +1,5 @@
 // The explorer's inputs and buttons.
 
-const BOX_CHARACTERS = 8; // explorer.css makes room for them
-
 function element(tag, properties = {}, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   node.append(...children);
@@ -12,28 +10,43 @@ const part = (name, ...children) => element("div", { className: `explorer-${name
 const button = (text, onclick) => element("button", { type: "button", onclick }, text);
 const textBox = (properties) => element("input", { type: "text", autocomplete: "off", spellcheck: false, ...properties });
 
-// `set` takes a value and whether it was typed, and returns why it refuses, if it does.
-function buildField(name, { symbol, meaning, allows, range, decades }, set) {
-  const slider = buildSlider(name, decades, (value) => set(value, false));
-  const box = textBox({ name: `${name}-typed`, inputMode: "decimal", ariaLabel: `${symbol} ${meaning}, as a number` });
-  const problem = element("p", { className: "explorer-problem", role: "alert" });
-  const complain = (text = "") => {
-    problem.textContent = text;
-    box.ariaInvalid = Boolean(text);
-  };
-  box.addEventListener("change", () => {
-    const value = parsed(box.value);
-    const refusal = allows(value) ? set(value, true) : `${symbol} must be ${range}.`;
-    complain(refusal && `${refusal} The results are still for ${box.title}.`);
+// Why a text is no value of this kind, if it is not.
+function faultIn(text, name, { allows, range }) {
+  if (allows(parsed(text))) return "";
+  return `${name} must be ${range}${text.includes(",") ? ", written with a decimal point and no comma" : ""}.`;
+}
+
+// `set` takes a value and whether it was typed, and returns why it refuses, if it does. A refused
+// text stays in its box, marked, until it is allowed or the value is set in another way.
+function buildField(name, parameter, set) {
+  const { symbol, meaning, decades } = parameter;
+  let shown, refusal;
+  const slider = buildSlider(name, decades, (value) => {
+    forget();
+    set(value, false);
   });
+  const box = textBox({ name: `${name}-typed`, inputMode: parameter.keyboard ?? "decimal", ariaLabel: `${symbol} ${meaning}, as a number` });
+  const problem = element("p", { className: "explorer-problem", role: "alert" });
+  const forget = () => (refusal = "");
+  function fill() {
+    const text = refusal ? `${refusal} The results are still for ${fitted(shown)}.` : "";
+    if (problem.textContent !== text) problem.textContent = text; // or a screen reader repeats it
+    box.ariaInvalid = Boolean(refusal);
+    box.title = String(shown);
+    if (!refusal) box.value = fitted(shown);
+  }
+  function enter() {
+    refusal = faultIn(box.value, symbol, parameter) || set(parsed(box.value), true);
+    fill();
+  }
+  box.addEventListener("change", enter);
   const show = (value, most) => {
+    shown = value;
     slider.show(value, most);
-    box.value = fitted(value, BOX_CHARACTERS);
-    box.title = String(value);
-    complain();
+    fill();
   };
   const caption = element("label", {}, element("span", {}, `${symbol} ${meaning}`), slider.node);
-  return { node: part("field", caption, box, problem), show };
+  return { node: part("field", caption, box, problem), show, forget, retry: () => refusal && enter() };
 }
 
 function buildFields(parameters, set) {
@@ -45,7 +58,7 @@ function buildFields(parameters, set) {
     groups[group].append(fields[name].node);
   }
   const show = (values, mostOf) => Object.entries(fields).forEach(([name, field]) => field.show(values[name], mostOf?.(name)));
-  return { nodes: Object.values(groups), show };
+  return { nodes: Object.values(groups), byName: fields, show };
 }
 
 function buildRayleigh(choose) {
@@ -53,10 +66,10 @@ function buildRayleigh(choose) {
   const problem = element("p", { className: "explorer-problem", role: "alert" });
   const onsubmit = (event) => {
     event.preventDefault();
-    for (const { box } of entries) box.ariaInvalid = !DECIBELS.allows(parsed(box.value));
-    const wrong = entries.find(({ box }) => box.ariaInvalid === "true");
-    problem.textContent = wrong ? `${wrong.name} must be ${DECIBELS.range}.` : "";
-    if (!wrong) choose(rayleigh(...entries.map(({ box }) => parsed(box.value))));
+    const faults = entries.map(({ name, box }) => faultIn(box.value, name, DECIBELS));
+    entries.forEach(({ box }, i) => (box.ariaInvalid = Boolean(faults[i])));
+    problem.textContent = faults.find(Boolean) ?? "";
+    if (!faults.some(Boolean)) choose(rayleigh(...entries.map(({ box }) => parsed(box.value))));
   };
   const form = element(
     "form",
@@ -81,15 +94,18 @@ function buildRayleigh(choose) {
   return { opener, form, reset };
 }
 
-// A press elsewhere enters what was typed in a box, and that can add or remove lines of text. Scroll
-// so that what was pressed stays under the pointer, or its click would be lost.
+// A change can add or remove lines of text. Scroll so that this node stays under the pointer.
+function holdStill(node, change) {
+  const { top } = node.getBoundingClientRect();
+  change();
+  if (node.isConnected) scrollBy(0, node.getBoundingClientRect().top - top);
+}
+
+// A press elsewhere enters what was typed in a box, and its click must not be lost.
 function holdStillOnPress(root) {
   addEventListener("mousedown", ({ target }) => {
     const box = root.querySelector("input[type=text]:focus");
-    if (!box || box === target) return;
-    const { top } = target.getBoundingClientRect();
-    box.blur();
-    if (target.isConnected) scrollBy(0, target.getBoundingClientRect().top - top);
+    if (box && box !== target) holdStill(target, () => box.blur());
   });
 }
 

@@ -8,7 +8,7 @@ import mprlib as mpr
 from mprbook.plots.palette import CLASS_STYLES, RED
 from mprlib._arithmetic import Number, Ops
 from mprlib._validation import ROUNDING
-from mprlib.model.channel import DECIBEL_LIMIT
+from mprlib.model.channel import DECIBEL_LIMIT, rayleigh_decoding
 from mprlib.model.evaluation import rates_of, score
 from mprlib.model.scenario import Link, Parameters
 from mprlib.solving._frontiers import ACTIONS, POLICY_CLASSES, PolicyClass, product_joint
@@ -29,6 +29,11 @@ def _score(numbers: Sequence[Number], ops: Ops) -> list[Number]:
 def _rates(numbers: Sequence[Number], ops: Ops) -> list[Number]:
     """``numbers`` holds the 13 parameters, then the nine entries of τ."""
     return [*rates_of(numbers[-9:], Parameters(*numbers[:-9]).link(), ops)]
+
+
+def _rayleigh(levels: Sequence[Number], ops: Ops) -> list[Number]:
+    snr1, snr2, threshold = levels
+    return rayleigh_decoding(snr1, snr2, threshold, ops)
 
 
 def _uniform(parameters: Sequence[Number], ops: Ops) -> list[Number]:
@@ -73,6 +78,7 @@ def generated_script() -> str:
         "score": javascript(_score, NAMES, more=2),
         "ratesOf": javascript(_rates, NAMES, more=9),
         "totals": javascript(lambda link, _: [*envelope_totals(Link(*link))], Link._fields),
+        "rayleighDecoding": javascript(_rayleigh, ("snr1", "snr2", "threshold")),
         "CORNERS": f"{{{_by_class(_corners)}}}",
         "POLICIES": f"{{uniform: {javascript(_uniform, NAMES)},\n{_by_class(_optimum)}}}",
     }

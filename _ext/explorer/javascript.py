@@ -14,6 +14,7 @@ SPELLINGS = {
     "divide": "{} / {}",
     "absolute": "Math.abs({})",
     "sqrt": "Math.sqrt({})",
+    "exp": "Math.exp({})",
     "maximum": "Math.max({}, {})",
     "minimum": "Math.min({}, {})",
     "less": "{} < {}",

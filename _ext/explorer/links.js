@@ -25,12 +25,8 @@ const toQuery = (scenario, policy) => `?${new URLSearchParams({ ...scenario, ...
 function fromQuery(query) {
   const damaged = (problem) => ({ wishes: {}, moves: null, notice: `This link is damaged: ${problem}. Showing Table I instead.` });
   const [given, sent] = [{}, {}];
-  let unknown = false;
   for (const [name, text] of new URLSearchParams(query)) {
-    if (!Object.hasOwn(LINKED, name)) {
-      unknown ||= !/^(highlight|utm_\w+|\w+clid)$/.test(name);
-      continue;
-    }
+    if (!Object.hasOwn(LINKED, name)) continue; // other sites add names of their own
     const values = name in SENDING ? sent : given;
     if (name in values) return damaged(`it gives ${name} twice`);
     values[name] = parsed(text);
@@ -46,7 +42,6 @@ function fromQuery(query) {
   const policy = policyOf(scenario, moves);
   const cut = Object.keys(sent).filter((name) => policy[name] !== sent[name]);
   const notices = [
-    unknown && omitted.length && `This link is damaged: it has a name that is not one of ${Object.keys({ ...TABLE_I, ...SENDING }).join(", ")}. That part is ignored.`,
     moved.length && `Table I does not fit the values in this link, so ${listed(scenario, moved)}.`,
     cut.length && `The policy in this link overspends a budget, so ${listed(policy, cut)}.`,
   ];

@@ -3,12 +3,11 @@
 const clamp = (value, least, most) => Math.max(least, Math.min(value, most));
 const rounded = (value, digits) => Number(value.toPrecision(digits));
 
-// Returns NaN for anything but a finite decimal. Some phones offer only a decimal comma, so one is
-// accepted, unless it could be grouping thousands.
+// Returns NaN for anything but a finite number. Some phones offer only a decimal comma. After a lone
+// 0 it can be nothing else, and elsewhere it is refused.
 function parsed(text) {
-  const plain = text.trim().replace("−", "-").replace(",", ".");
-  const valid = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(plain) && !/^\D*[1-9]\d{0,2},\d{3}\s*$/.test(text);
-  return valid && Number.isFinite(Number(plain)) ? Number(plain) + 0 : NaN; // adding 0 turns −0 into 0
+  const value = Number(text.replace("−", "-").replace(/^\s*0,/, "0."));
+  return text.trim() && Number.isFinite(value) ? value + 0 : NaN; // adding 0 turns −0 into 0
 }
 
 // Without trailing zeros, and in scientific form where that is shorter.
@@ -17,12 +16,17 @@ function brief(value, digits = 3) {
   return near && (near < 1e-3 || near >= 1e5) ? near.toExponential() : String(near);
 }
 
-// With as many digits as fit into so many characters, so that an exponent is never cut off.
-function fitted(value, characters) {
-  let digits = characters;
-  while (digits > 1 && brief(value, digits).length > characters) digits--;
+const BOX_CHARACTERS = 8; // explorer.css makes room for them
+
+// With as many digits as fit into a box, so that an exponent is never cut off.
+function fitted(value) {
+  let digits = BOX_CHARACTERS;
+  while (digits > 1 && brief(value, digits).length > BOX_CHARACTERS) digits--;
   return brief(value, digits);
 }
+
+// A reader who copies a bound as it is shown means the bound itself.
+const unrounded = (value, ...bounds) => bounds.find((bound) => Number(fitted(bound)) === value) ?? value;
 
 const fourDigits = (value) => (value && value < 1e-3 ? value.toExponential(3) : value.toPrecision(4));
 

@@ -5,21 +5,18 @@ function describeSensor(...shares) {
   return shares.flatMap((share, i) => (sent(share) ? `X${"₁₂"[i]}\u00a0${percent(share)}` : [])).join(", ") || "silent";
 }
 
-function resultRow(name, { value, rates, joint }, full) {
-  const cells = [fourDigits(value) + (rates.includes(0) ? "*" : "")];
-  if (full) {
-    const overlap = joint[4] + joint[5] + joint[7] + joint[8];
-    const { u1, u2, v1, v2 } = sendingOf(joint);
-    cells.push(describeSensor(u1, u2), describeSensor(v1, v2), percent(overlap));
-  }
+function resultRow(name, { value, rates, joint }) {
+  const overlap = joint[4] + joint[5] + joint[7] + joint[8];
+  const { u1, u2, v1, v2 } = sendingOf(joint);
+  const cells = [fourDigits(value) + (rates.includes(0) ? "*" : ""), describeSensor(u1, u2), describeSensor(v1, v2), percent(overlap)];
   const header = element("th", { scope: "row" }, keyOf(name), name);
   return element("tr", {}, header, ...cells.map((text) => element("td", {}, text)));
 }
 
-function resultTable(results, full) {
-  const titles = ["Policy", "Error", ...(full ? ["Sensor 1 sends", "Sensor 2 sends", "Overlap"] : [])];
+function resultTable(results) {
+  const titles = ["Policy", "Error", "Sensor 1 sends", "Sensor 2 sends", "Overlap"];
   const head = element("tr", {}, ...titles.map((title) => element("th", { scope: "col" }, title)));
-  const rows = Object.entries(results).map(([name, result]) => resultRow(name, result, full));
+  const rows = Object.entries(results).map(([name, result]) => resultRow(name, result));
   const table = element("table", {}, element("thead", {}, head), element("tbody", {}, ...rows));
   const starved = Object.values(results).some(({ rates }) => rates.includes(0));
   return [table, element("p", { className: "explorer-aside explorer-footnote" }, starved ? "* A source gets no updates." : "")];
@@ -27,13 +24,19 @@ function resultTable(results, full) {
 
 const headline = (pays) => element("strong", {}, pays ? "MPR pays." : "MPR does not pay.");
 
-// What a small screen keeps in view with the plot: the errors, the verdict, and what gave way.
-function readout(results, { pays }, carried) {
+function errorRow(results) {
   const errors = Object.entries(results).map(([name, { value }]) =>
     element("div", {}, element("span", {}, name), element("span", {}, markOf(name), element("b", {}, fourDigits(value)))),
   );
-  return [part("errors", ...errors), element("p", {}, headline(pays), carried ? ` Also moved: ${carried}.` : " The numbers are the errors.")];
+  return part("errors", ...errors);
 }
+
+// What a small screen keeps in view with the plot: the errors, the verdict, and what gave way.
+function readout(results, { pays }, carried) {
+  return [errorRow(results), element("p", {}, headline(pays), carried ? ` Also moved: ${carried}.` : " The numbers are the errors.")];
+}
+
+const bestErrors = (results) => [element("p", {}, element("strong", {}, "The least error of each kind of policy")), errorRow(results)];
 
 function legend(full) {
   const entry = (key, text) => element("span", {}, key, text);

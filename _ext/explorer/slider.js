@@ -57,6 +57,7 @@ function buildSlider(name, decades, set) {
   }
   node.addEventListener("keydown", ({ key }) => (byArrow = key.startsWith("Arrow")));
   node.addEventListener("pointerdown", () => (byArrow = false));
-  onSlide(node, (position) => set((slid = valueAt(position))), () => show(shown, scale));
+  const slide = (position) => holdStill(node, () => set((slid = valueAt(position))));
+  onSlide(node, slide, () => show(shown, scale));
   return { node, show };
 }

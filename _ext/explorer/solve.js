@@ -58,15 +58,10 @@ function compared(name, value, atMost, bound) {
   return `${name} = ${rounded(value, digits)} ${atMost ? "≤" : ">"} ${rounded(bound, digits)}`.replaceAll(" ", "\u00a0");
 }
 
-// As Channel.rayleigh_db.
 function rayleigh(...decibels) {
-  const [g1, g2, t] = decibels.map((level) => 10 ** (level / 10));
-  const [s1, s2] = [Math.exp(-t / g1), Math.exp(-t / g2)];
-  const [survives1, survives2] = [1 / (1 + (t * g2) / g1), 1 / (1 + (t * g1) / g2)];
-  const strongEnough = t < 1 ? Math.exp((-t / (1 - t)) * (1 / g1 + 1 / g2)) : 0;
-  const both = strongEnough * (1 - t) * (1 + t) * survives1 * survives2;
-  const [a, b] = [s1 * survives1, s2 * survives2];
-  return { s1, s2, a, b, c: clamp(a + b - both, Math.max(a, b), 1) };
+  const [snr1, snr2, threshold] = decibels.map((level) => 10 ** (level / 10));
+  const [s1, s2, a, b, c] = rayleighDecoding({ snr1, snr2, threshold });
+  return { s1, s2, a, b, c: clamp(c, Math.max(a, b), 1) }; // rounding may have pushed it out
 }
 
 window.mprExplorer = { solve, rayleigh };

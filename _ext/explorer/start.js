@@ -29,6 +29,7 @@ function start(root) {
     button("Use the best", () => choose({}, sendingOf(results.independent.joint))),
     button("Start again", () => choose({}, null)),
   );
+  const allFields = { ...fields.byName, ...challenge.fields };
   const snr = buildRayleigh(chooseSystem);
   const presets = Object.entries(PRESETS).map(([name, values]) => button(name, () => chooseSystem(values)));
   const reset = button("Reset all", () => {
@@ -54,7 +55,7 @@ function start(root) {
     }
     drawPlane(plane, scenario, results, zoom.ariaPressed === "true");
     if (full) drawBudgets(budgets, scenario, results);
-    table.replaceChildren(...resultTable(results, full));
+    table.replaceChildren(...(full ? resultTable : bestErrors)(results));
     verdict.replaceChildren(...verdictText(solution, full));
     verdict.dataset.pays = solution.verdict.pays;
     onward.href = root.dataset.fullPage + query();
@@ -68,7 +69,8 @@ function start(root) {
   function set(name, value, typed) {
     if (name === "c" && !allowsC(scenario, value)) {
       const [least, most] = rangeOfC(scenario);
-      if (typed) return `With this a and b, c must be from ${least} to ${most}.`;
+      const meant = unrounded(value, least, most);
+      if (typed && !allowsC(scenario, meant)) return `With this a and b, c must be from ${fitted(least)} to ${fitted(most)}.`;
       value = clamp(value, least, most);
     }
     draw(withWish(wishes, name, value), moves);
@@ -76,15 +78,24 @@ function start(root) {
 
   function send(name, value, typed) {
     const budget = budgetOf(scenario, name);
-    if (typed && value > budget) return `${SENDING[name].symbol} must be at most the sensor's budget, ${budget}.`;
+    if (typed && value > budget && unrounded(value, budget) > budget) return `${SENDING[name].symbol} must be at most the sensor's budget, ${fitted(budget)}.`;
     draw(wishes, withWish(moves ?? policy, name, Math.min(value, budget)));
   }
 
+  const forgetRefused = (values) => Object.keys(values).forEach((name) => allFields[name]?.forget());
+
+  // Once a choice is made, a refused value may have become possible, and the address follows.
+  function settle(method) {
+    Object.values(allFields).forEach((field) => field.retry());
+    history[method](history.state, "", query() + location.hash);
+  }
+
   // A step of its own in the history, so that Back undoes it.
-  function choose(values, nextMoves = moves) {
+  function choose(values, nextMoves) {
     const before = query();
-    draw({ ...wishes, ...values }, nextMoves);
-    if (query() !== before) history.pushState(history.state, "", query() + location.hash);
+    forgetRefused(nextMoves === undefined ? values : { ...values, ...SENDING });
+    draw({ ...wishes, ...values }, nextMoves === undefined ? moves : nextMoves);
+    settle(query() === before ? "replaceState" : "pushState");
   }
 
   // Another system has its optimum elsewhere, so show the whole plane again.
@@ -95,6 +106,7 @@ function start(root) {
 
   function followAddress() {
     const link = fromQuery(location.search);
+    forgetRefused(LINKED);
     draw(link.wishes, link.moves);
     message.textContent = link.notice;
   }
@@ -111,13 +123,11 @@ function start(root) {
     message,
     ...(full
       ? [snr.form, part("bench", view, legend(full), challenge.node, sliders), verdict, table, part("sweep", budgets), copy.node]
-      : [view, sliders, table, legend(full), verdict, part("onward", onward)]),
+      : [view, table, sliders, legend(full), verdict, part("onward", onward)]),
   );
   root.classList.add("live");
   // Browsers limit how often the address may change, so it follows a drag only when that ends.
-  for (const node of [sliders, challenge.node]) {
-    node.addEventListener("change", () => history.replaceState(history.state, "", query() + location.hash));
-  }
+  for (const node of [sliders, challenge.node]) node.addEventListener("change", () => settle("replaceState"));
   holdStillOnPress(root);
   addEventListener("popstate", followAddress);
   followAddress();

@@ -3,7 +3,7 @@
 // A logarithmic slider covers `decades`. Any allowed value can be typed.
 const PROBABILITY = { allows: (x) => x >= 0 && x <= 1, range: "a number from 0 to 1" };
 const TRANSITION = { allows: (x) => x > 0 && x <= 1, range: "a number above 0 and at most 1", decades: [-4, 0] };
-const WEIGHT = { allows: (x) => x > 0, range: "a number above 0", decades: [-2, 2] };
+const WEIGHT = { allows: (x) => x > 0, range: "a number above 0", decades: [-2, 2], keyboard: "text" }; // a keypad may have no point
 const DECIBELS = { allows: (x) => Math.abs(x) <= DECIBEL_LIMIT, range: `a number from −${DECIBEL_LIMIT} to ${DECIBEL_LIMIT}` };
 
 const BUDGETS = "Share of slots a sensor may use";

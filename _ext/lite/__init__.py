@@ -28,6 +28,10 @@ PYODIDE_VERSION = "0.27.7"
 OFFICIAL_ADDRESS = f"https://cdn.jsdelivr.net/pyodide/v{PYODIDE_VERSION}/full/"
 DOWNLOAD_MB = 70  # a browser test compares this with what a first visit fetches
 KERNEL = "@jupyterlite/pyodide-kernel-extension"
+ADDED_TO_HEAD = (
+    b'<link rel="stylesheet" href="../book/lab.css">'
+    b'<script type="module" src="../book/app.js"></script>'
+)
 
 
 def kernel_extension() -> Path:
@@ -36,6 +40,15 @@ def kernel_extension() -> Path:
         if file.match(f"labextensions/{KERNEL}/package.json"):
             return Path(file.locate()).resolve().parent
     raise ExtensionError(f"{KERNEL} is missing; install requirements.txt again")
+
+
+def keep_uploads_as_bytes(settings_file: Path) -> None:
+    """In a file of a type that it takes for text, JupyterLite replaces whatever is not UTF-8."""
+    settings = json.loads(settings_file.read_bytes())
+    for name, file_type in settings["jupyter-config-data"]["fileTypes"].items():
+        if name != "ipynb":
+            file_type["fileFormat"] = "base64"
+    _write_json(settings_file, settings)
 
 
 def build_application(folder: Path) -> None:
@@ -51,13 +64,11 @@ def build_application(folder: Path) -> None:
     if done.returncode:
         log = (done.stdout + done.stderr).decode(errors="replace")
         raise ExtensionError(f"JupyterLite did not build:\n{log}")
-    page, script = (
-        folder / "lab/index.html",
-        b'<script type="module" src="../book/app.js"></script>',
-    )
-    page.write_bytes(page.read_bytes().replace(b"</head>", script + b"</head>"))
+    keep_uploads_as_bytes(folder / "jupyter-lite.json")
+    page = folder / "lab/index.html"
+    page.write_bytes(page.read_bytes().replace(b"</head>", ADDED_TO_HEAD + b"</head>"))
     (folder / "book").mkdir()
-    for file in HERE.glob("*.js"):
+    for file in [*HERE.glob("*.js"), HERE / "lab.css", HERE / "refusals.py"]:
         shutil.copy(file, folder / "book")
     repack_installed(folder / "book")
 

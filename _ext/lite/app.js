@@ -1,7 +1,8 @@
 // What the book adds to JupyterLab: three buttons, and a word wherever something would fail silently.
 import { watchFailures } from "./failures.js";
-import { asked, commands, dismiss, lite, notify, restored, serviceManager, shell } from "./lab.js";
+import { asked, commands, dismiss, lite, notify, restored, serviceManager, shell, until } from "./lab.js";
 import { pythonReady, watchPython } from "./python.js";
+import "./uploads.js";
 
 const { contents } = serviceManager;
 const origin = (panel) => panel?.content?.model?.getMetadata?.("book");
@@ -37,6 +38,16 @@ async function keepCopy(file, content) {
   return copy;
 }
 
+// Two saves at once make JupyterLab believe that someone else has changed the file. So wait for any
+// autosave to end, and leave none a reason to begin.
+const saving = new WeakSet();
+async function save(context, change) {
+  await until(() => !saving.has(context), 10_000);
+  change?.();
+  context.model.dirty = false;
+  await context.save();
+}
+
 // Only the chapter's own file is ever overwritten, even if this is pressed in a copy.
 async function restore(file) {
   const original = await booksVersion(file);
@@ -45,8 +56,7 @@ async function restore(file) {
   const mine = context.model.toJSON();
   const text = ({ cells }) => JSON.stringify(cells.map(({ source }) => [source].flat().join("")));
   const copy = text(mine) !== text(original) && (await keepCopy(file, mine));
-  context.model.fromJSON(original);
-  await context.save();
+  await save(context, () => context.model.fromJSON(original));
   for (const topic of ["run", `edition of ${file}`]) dismiss(topic);
   const message = `${file} is the book's version again.${copy ? ` Yours is now ${copy}.` : ""}`;
   notify("restore", message, "success", { autoClose: 10_000 });
@@ -66,20 +76,9 @@ commands.addCommand("book:back", {
   label: "Back to the book",
   async execute() {
     const panel = shell.currentWidget;
-    await panel.context.save();
+    await save(panel.context);
     location.assign(new URL(`../${origin(panel)?.page ?? "index"}.html`, lite));
   },
-});
-
-// JupyterLite stores an uploaded text file as UTF-8, and replaces the bytes that do not fit.
-contents.fileChanged.connect((_, { type, newValue: file }) => {
-  if (type !== "save" || file.format !== "text") return;
-  const { context } = shell.currentWidget ?? {};
-  if (context?.path === file.path && context.model.dirty) return; // an edit, and no upload
-  const topic = `encoding of ${file.path}`;
-  if (!file.content?.includes("\ufffd")) return dismiss(topic);
-  const message = `Save ${file.name} as UTF-8 ("CSV UTF-8" in Excel) and upload it again. In its present encoding, the upload damaged it.`;
-  notify(topic, message, "warning");
 });
 
 async function checkEdition(panel) {
@@ -126,6 +125,8 @@ function follow() {
   makeRoom();
   if (watched.has(panel)) return;
   watched.add(panel);
+  panel.context.pathChanged.connect(follow);
+  panel.context.saveState.connect((context, state) => saving[state === "started" ? "add" : "delete"](context));
   watchPython(panel);
   watchFailures(panel);
   checkEdition(panel);

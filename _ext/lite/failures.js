@@ -1,32 +1,27 @@
 // When a run of many cells stops, go to the cell that failed. JupyterLab would stay at the last.
-import { commands, dismiss, notify } from "./lab.js";
+import { commands, dismiss, notify, until } from "./lab.js";
 
 const RUNS = /^notebook:(run-all-|restart-run-all|restart-and-run-to-selected)/;
-// The browser's Python has pandas, but fetches it only when a cell imports it.
-const NOT_FETCHED = "No module named 'pandas'";
 let failure;
 
 export function watchFailures(panel) {
-  panel.sessionContext.iopubMessage.connect((_, { header, parent_header, content }) => {
+  panel.sessionContext.iopubMessage.connect((_, { header, parent_header }) => {
     if (header.msg_type !== "error") return;
     const asked = (cell) => cell.outputArea?.future?.msg.header.msg_id === parent_header.msg_id;
     const cell = panel.content.widgets.find(asked);
-    if (cell) failure = { panel, cell, cause: content.evalue };
+    if (cell) failure = { panel, cell };
   });
 }
 
-async function reveal({ panel, cell, cause }) {
-  if (cause === NOT_FETCHED) {
-    const actions = [{ label: "Try again", commandId: "book:run-all" }];
-    notify("run", "The download of pandas failed, so the run stopped.", "error", { actions });
-  } else {
-    const message = `The run of ${panel.title.label} stopped at an error. The cells below it have not run.`;
-    notify("run", message, "error");
-  }
+async function reveal({ panel, cell }) {
+  notify("run", `The run of ${panel.title.label} stopped at an error. The cells below it have not run.`, "error");
   const notebook = panel.content;
-  cell.inputHidden = false;
   notebook.activeCellIndex = notebook.widgets.indexOf(cell);
   await notebook.scrollToItem(notebook.activeCellIndex, "end");
+  // The reason is the last line. JupyterLab draws a long traceback over several frames.
+  const reason = () => [...cell.node.querySelectorAll(".ansi-red-intense-fg, .ansi-red-fg")].at(-1);
+  await until(reason, 10_000);
+  reason()?.scrollIntoView({ block: "center" });
 }
 
 commands.commandExecuted.connect(async (_, { id, result }) => {

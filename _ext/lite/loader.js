@@ -9,8 +9,8 @@ logging.getLogger("matplotlib.font_manager").addFilter(lambda note: "font cache"
 `;
 
 // What the kernel and mprlib need from Pyodide's distribution. Left to micropip, a failed download
-// of one of these would pass in silence.
-const NEEDED = ["micropip", "ipython", "jedi", "ssl", "sqlite3", "numpy", "scipy", "matplotlib"];
+// of one of these would pass in silence. Pyodide fetches what a cell imports, but not what mprlib does.
+const NEEDED = ["micropip", "ipython", "jedi", "ssl", "sqlite3", "numpy", "scipy", "matplotlib", "pandas"];
 
 async function download(address, options) {
   const name = address.split("/").pop();
@@ -48,8 +48,6 @@ self.loadPyodide = async (options) => {
       const file_name = new URL(`${entry.file_name}?${entry.sha256}.whl`, here).href;
       lock.packages[name] = { ...entry, file_name };
     }
-    // Most chapters do without pandas, so it loads only when a cell imports what needs it.
-    lock.packages.pandas.imports.push("vega_datasets");
 
     // Pyodide would wait for ever if it could not compile this. It then finds it in the cache.
     await WebAssembly.compileStreaming(download(`${runtime}pyodide.asm.wasm`));

@@ -2,6 +2,8 @@
 import { commands, dismiss, lite, notify, shell, until } from "./lab.js";
 
 const LONG_START = 180_000; // milliseconds; a download that stalls never reports a failure
+const refusals = await (await fetch(new URL("book/refusals.py", lite))).text();
+const SET_UP = `exec(${JSON.stringify(refusals)}, {"__name__": "__main__"})`; // apart from the reader's names
 const starts = new Map(); // for each open notebook, its latest start: starting, ready or failed
 
 const restartButton = (panel, label) => ({
@@ -43,7 +45,7 @@ async function followStart(panel) {
 
   try {
     // Pyodide's kernel calls itself idle from the first moment, but answers only once it has started.
-    await kernel.requestExecute({ code: "", silent: true, store_history: false }).done;
+    await kernel.requestExecute({ code: SET_UP, silent: true, store_history: false }).done;
   } catch {
     return; // a restart cancelled this start, and the next one takes over
   }

@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import Any
 
 # Pyodide lacks these, or has other versions than those that built the book. All are pure Python.
-REPACKED = {"sympy": ["mpmath"], "mpmath": [], "tqdm": [], "comm": [], "vega_datasets": []}
+REPACKED = {
+    "sympy": ["mpmath"],
+    "mpmath": [],
+    "tqdm": [],
+    "threadpoolctl": [],
+    "comm": [],
+    "vega_datasets": [],
+}
 # Of the data in vega_datasets, only NOAA's weather records are shipped: they are public domain.
 LEFT_OUT = re.compile(r"^\.\./|(^|/)(tests|benchmarks|__pycache__)/|/_data/(?!seattle-|sf-temps)")
 

@@ -13,15 +13,6 @@
   const prose = (text) => text.split(FORMULA).filter((_, i) => i % 2 === 0).join("x");
   const isWhole = (text) => /[.?!∎]\W?$/u.test(text);
 
-  const loading = {};
-  const sentencesOf = (page) =>
-    (loading[page] ??= new Promise((resolve) => {
-      const script = document.createElement("script");
-      script.src = `_static/sentences/${page}.js`;
-      script.onload = script.onerror = () => resolve(window.bookSentences?.[page] ?? []);
-      document.head.append(script);
-    }));
-
   function score({ text, heading = "", describes }) {
     if (describes) return 0; // it is not on the page
     const count = (words) => terms.filter((term) => words.some((word) => matches(word, term))).length;
@@ -31,13 +22,20 @@
     return inAll && 8 * inAll + 4 * isWhole(text) + 2 * hasPhrase + (inText === inAll);
   }
 
-  // What describes the hit's anchor or stands at it, or else the best match, or else how the page opens.
-  function passage(sentences, anchor) {
-    const description = anchor && sentences.find(({ describes }) => describes === anchor);
-    if (description) return description.text;
+  // The sentence that describes the hit's anchor or stands at it, or else the best match, or else the first.
+  function choose(sentences, anchor) {
+    const described = anchor ? sentences.findIndex(({ describes }) => describes === anchor) : -1;
+    const anchored = described < 0 ? sentences.findIndex(({ anchors }) => anchors?.includes(anchor)) : described;
+    if (anchored >= 0) return anchored;
     const scores = sentences.map(score);
-    let next = sentences.findIndex(({ anchors }) => anchors?.includes(anchor));
-    if (next < 0) next = scores.indexOf(Math.max(...scores));
+    return scores.indexOf(Math.max(...scores));
+  }
+
+  // The anchor of the paragraph, box or figure in which a sentence stands.
+  const placeOf = (sentences, chosen) =>
+    sentences.slice(0, chosen + 1).flatMap(({ anchors = [] }) => anchors).findLast((anchor) => !anchor.startsWith("paper-"));
+
+  function passage(sentences, next) {
     let { text } = sentences[next++];
     for (; prose(text).length < ENOUGH && isWhole(text); next++) {
       const following = sentences[next];
@@ -65,11 +63,15 @@
   async function quoteUnder(hit) {
     if (quoted.has(hit)) return;
     quoted.add(hit);
-    const [file, anchor] = hit.querySelector("a").getAttribute("href").split("#");
-    const sentences = await sentencesOf(file.replace(/\.html$/, ""));
-    if (!sentences.length) return;
+    const link = hit.querySelector("a");
+    const [file, anchor] = link.getAttribute("href").split("#");
+    const sentences = await pageData("sentences", file.replace(/\.html$/, ""));
+    if (!sentences?.length) return;
+    const chosen = choose(sentences, anchor);
+    // Sphinx gives a score of 100 to a name, and one that has no anchor names a whole page.
+    if (!anchor && link.dataset.score < 100 && score(sentences[chosen])) link.href = `${file}#${placeOf(sentences, chosen)}`;
     await MathJax.startup.promise;
-    const quote = hit.appendChild(paragraph(passage(sentences, anchor)));
+    const quote = hit.appendChild(paragraph(passage(sentences, chosen)));
     MathJax.typeset([quote]);
   }
 

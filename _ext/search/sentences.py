@@ -11,7 +11,7 @@ from tools.paper import Equation
 LISTING = re.compile(r"<pre>.*?</pre>", re.S)
 NOT_PROSE = """
     script, style, svg, thead, summary, details.why, details.names, details.check, .web-only,
-    .step:not(.finding), .headerlink, .chapter-download, .figure-file, .status,
+    .tag_solution, .step:not(.finding), .headerlink, .chapter-download, .figure-file, .status,
     .eqno, .paper-number, .toctree-wrapper, .dataframe, .explorer, dt.sig, dl.field-list
 """
 HEADINGS = {"h1", "h2", "h3", "h4"}

@@ -13,6 +13,7 @@ from tools.serve import Handler
 
 PATIENCE = 600_000  # milliseconds
 NOTEBOOK = "jupyterapp.shell.currentWidget.content"
+CONTEXT = "jupyterapp.shell.currentWidget.context"
 CELLS = f"{NOTEBOOK}.model.toJSON().cells"
 FINISHED = f"""() => {{
   const cells = {NOTEBOOK}.widgets.map((cell) => cell.model).filter((cell) => cell.type === "code");
@@ -77,12 +78,13 @@ class Lab:
         chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": content})
         self.page.locator(".jp-DirListing-item", has_text=name).wait_for()
 
+    def content_of(self, name):
+        get = "(name) => jupyterapp.serviceManager.contents.get(name, {content: true})"
+        return self.page.evaluate(get, name)["content"]
+
     def stored(self, name):
         """Return the source of each cell of a notebook, as the browser has stored it."""
-        get = "(name) => jupyterapp.serviceManager.contents.get(name, {content: true})"
-        return [
-            "".join(cell["source"]) for cell in self.page.evaluate(get, name)["content"]["cells"]
-        ]
+        return ["".join(cell["source"]) for cell in self.content_of(name)["cells"]]
 
     def edit(self, old, new):
         """Change the one cell that holds this text."""

@@ -30,7 +30,8 @@ def current(page):
 
 
 def assert_shows(page, scenario):
-    cells = page.locator(".explorer tbody td:first-of-type").all_inner_texts()[:4]
+    errors = ".explorer-results :is(td:first-of-type, .explorer-errors b)"
+    cells = page.locator(errors).all_inner_texts()[:4]
     expected = [float(f"{result.value:.4g}") for result in mpr.compare(scenario).values()]
     assert [float(text.rstrip("*")) for text in cells] == expected
 
@@ -136,6 +137,43 @@ def test_values_can_be_typed(visit):
         expect(type_in(page, name, text)).to_have_attribute("aria-invalid", "true")
         assert current(page) == scenario
     expect(page.locator(".explorer-sliders")).to_contain_text("c must be from 0.555 to 1")
+    type_in(page, "w1", "1,5")
+    expect(page.locator(".explorer-sliders")).to_contain_text("a decimal point and no comma")
+
+
+def test_a_refused_value_stays_marked_until_it_is_allowed_or_replaced(visit):
+    page = visit(PAGE)
+    alpha, c = type_in(page, "alpha1", 0), type_in(page, "c", 0.2)
+    type_in(page, "beta1", 0.3)
+    page.get_by_role("button", name="Zoom in").click()
+    marked = page.locator(".explorer [aria-invalid=true]")
+    assert (alpha.input_value(), c.input_value(), marked.count()) == ("0", "0.2", 2)
+    expect(page.locator(".explorer-sliders")).to_contain_text("The results are still for 0.52.")
+    assert_shows(page, table_with(beta1=0.3))
+
+    type_in(page, "a", 0.15)
+    type_in(page, "b", 0.1)
+    assert current(page) == table_with(beta1=0.3, a=0.15, b=0.1, c=0.2)
+    page.get_by_role("button", name="Collision").click()
+    assert (alpha.input_value(), marked.count()) == ("0", 1)
+    page.locator("input[name=alpha1]").fill("-1")
+    assert (alpha.input_value(), marked.count()) == ("0.1", 0)
+
+    type_in(page, "w1", "heavy")
+    type_in(page, "u1", 0.9)
+    page.get_by_role("button", name="Reset all").click()
+    assert marked.count() == 0
+
+
+def test_a_bound_may_be_typed_as_its_box_shows_it(visit):
+    page = visit(f"{PAGE}?a=0.7601704&budget1=0.3999999996")
+    assert page.locator("input[name=a-typed]").input_value() == "0.76017"
+    type_in(page, "c", 0.7)
+    expect(page.locator(".explorer-sliders")).to_contain_text("c must be from 0.76017 to 1.")
+    type_in(page, "c", 0.76017)
+    assert current(page).channel.c == 0.7601704
+    type_in(page, "u1", 0.4)
+    assert "u1=0.3999999996&" in page.evaluate("location.href")
 
 
 @pytest.mark.exhaustive
@@ -265,13 +303,24 @@ def test_a_damaged_address_falls_back_with_a_message(visit):
         urlencode(TABLE) + "&a=0.5",
         "a=0.9&s1=0.5",
         "c=0.9&s1=0.3&s2=0.3",
-        "alpha=0.1",
-        "constructor=1",
-        "%E0%A4%A",
     ]:
         assert "This link is damaged" in follow(page, query)
         assert page.locator("#typed").count() == 0
         assert_shows(page, mpr.paper_scenario())
+
+
+def test_foreign_names_are_ignored_and_reset_mends_a_damaged_address(visit):
+    page = visit("index.html?ref=newsletter")
+    expect(page.locator(".explorer.live .explorer-message")).to_be_empty()
+    for query in ["constructor=1", "%E0%A4%A", "budget1=0.3&utm_source=x&mc_cid=1"]:
+        assert follow(page, query) == ""
+    assert_shows(page, table_with(budget1=0.3))
+
+    page = visit(f"{PAGE}?alpha1=0")
+    page.get_by_role("button", name="Reset all").click()
+    page.reload()
+    expect(page.locator(".explorer.live .explorer-message")).to_be_empty()
+    assert current(page) == mpr.paper_scenario()
 
 
 @pytest.mark.exhaustive

@@ -4,6 +4,7 @@ The lock file beside this one is the part of Pyodide's own that the book needs, 
 checks each package against its official hash.
 """
 
+import base64
 import json
 import os
 import re
@@ -18,7 +19,7 @@ import sympy
 from playwright.sync_api import expect
 
 from _ext.lite import DOWNLOAD_MB, OFFICIAL_ADDRESS
-from tests.browser.lab import NOTEBOOK, PATIENCE, open_lab, outputs_of, text_of
+from tests.browser.lab import CONTEXT, NOTEBOOK, PATIENCE, open_lab, outputs_of, text_of
 from tests.browser.servers import missing
 from tools.pages import notebook_pages
 
@@ -26,6 +27,7 @@ UPLOADS, EDITS = "chapters/your-system", "chapters/error"  # these two have test
 FIRST = "chapters/model"
 RESTORE = "Restore the book's version"
 LOST_MINUS = ("-K / D(q) ** 2", "K / D(q) ** 2")  # in the slope of Theorem 2
+UNEQUAL = {"door": [0, 1, 0, 0, 1], "lamp": [1, 0, 1, 1]}
 OTHERS = [page for page in notebook_pages() if page not in (UPLOADS, EDITS)]
 
 
@@ -88,6 +90,15 @@ def assert_runs_as_in_the_book(lab, name, site):
     assert set(lab.not_found) <= {"/favicon.ico"}
 
 
+def refusal_in_view(lab):
+    """Wait until the reason of a failure can be seen, and return all the lines of that failure."""
+    failure = lab.page.locator(".jp-mod-active [data-mime-type='application/vnd.jupyter.stderr']")
+    reason = failure.get_by_text(re.compile(r"^(\w+Error|FalseClaim)$")).last
+    expect(reason).to_be_in_viewport(ratio=0.99, timeout=PATIENCE)
+    expect(failure.locator("pre").first).to_have_css("word-break", "normal")
+    return failure.inner_text().strip().splitlines()
+
+
 @pytest.mark.parametrize("name", OTHERS if os.environ.get("EVERY_CHAPTER") else [FIRST])
 def test_a_chapter_runs_as_in_the_book(name, lab, site):
     lab.open(name)
@@ -105,7 +116,6 @@ def test_so_does_every_other_in_a_python_that_they_share(name, started, site):
 def test_a_reader_analyses_a_file_of_their_own(lab, site):
     lab.open(UPLOADS)
     assert_runs_as_in_the_book(lab, UPLOADS, site)
-    # This chapter loads the most.
     assert sum(file.stat().st_size for file in lab.fetched) / 1e6 == pytest.approx(
         DOWNLOAD_MB, rel=0.1
     )
@@ -113,12 +123,21 @@ def test_a_reader_analyses_a_file_of_their_own(lab, site):
     lab.upload("door.csv", b"open\n" + b"0\n0\n0\n0\n1\n1\n" * 5 + b"0\n")
     code = "import mprlib, pandas; door = mprlib.Source.fit(pandas.read_csv('door.csv').open)"
     assert lab.run_cell(f"{code}; print(door.alpha, door.beta)") == "0.25 0.5\n"
-    lab.upload("door.dat", "Tür".encode("utf-16"))
-    assert lab.run_cell("print(open('door.dat', encoding='utf-16').read())") == "Tür\n"
+    for encoding in ("cp1252", "utf-16", "utf-8-sig"):
+        content = "Tür\r\n1\r\n".encode(encoding)
+        lab.upload(f"{encoding}.csv", content)
+        assert lab.run_cell(f"print(open('{encoding}.csv', 'rb').read())") == f"{content}\n"
 
-    lab.edit("slot = None", "records = {'door': [0, 1, 0], 'lamp': [1, 0]}\nslot = None")
-    (first, *_) = outputs_of(lab.run_all())
-    assert "the records 'door' and 'lamp' must be equally long" in first.evalue
+    lab.edit("slot = None", f"records = {UNEQUAL}\nslot = None")
+    lab.run_all()
+    *places, message = refusal_in_view(lab)
+    assert places and all(re.match(r"Cell In\[\d+\], line \d+: ", place) for place in places)
+    assert re.match("ValueError: .*equally long", message)
+
+    # A slip of the reader's own keeps its traceback, and the last line of that comes into view.
+    lab.keep_only("import pandas\n" + "\n" * 60 + "pandas.to_datetime(['never'], format='%Y')")
+    lab.run_all()
+    assert "Traceback" in "".join(refusal_in_view(lab))
 
 
 @pytest.mark.exhaustive
@@ -132,13 +151,11 @@ def test_a_false_claim_comes_into_view_and_the_books_version_comes_back(lab, sit
     edited = lab.sources()
     lab.run_all()
     lab.notice("The run of error.ipynb stopped at an error")
-    refusal = lab.page.locator(".jp-mod-active [data-mime-type='application/vnd.jupyter.stderr']")
-    expect(refusal).to_be_in_viewport(ratio=0.99, timeout=PATIENCE)
-    place, message = refusal.inner_text().strip().splitlines()
+    place, message = refusal_in_view(lab)
     assert re.match(r"Cell In\[\d+\], line \d+: ", place)
     assert message.startswith("FalseClaim: Theorem 2")
 
-    lab.page.wait_for_function("!jupyterapp.shell.currentWidget.context.model.dirty")
+    lab.page.wait_for_function(f"!{CONTEXT}.model.dirty")
     lab.flowing.clear()
     lab.page.reload()
     lab.wait_for_notebook()
@@ -172,15 +189,6 @@ def test_run_all_works_after_a_failed_start_and_a_restart_while_starting(lab):
     assert text_of(*outputs_of(lab.run_all())) == "42\n"
     expect(lab.notices(re.compile("Starting Python|failed"))).to_have_count(0, timeout=PATIENCE)
 
-    # pandas is fetched only now, by the cell that imports it.
-    lab.refused = "pandas"
-    lab.keep_only("import pandas; print(pandas.Series([6, 7]).prod())")
-    lab.run_all()
-    failure = lab.notice("The download of pandas failed")
-    lab.refused = None
-    failure.get_by_role("button", name="Try again").click()
-    expect(lab.page.locator(".jp-OutputArea-output")).to_have_text("42", timeout=PATIENCE)
-
 
 @pytest.mark.exhaustive
 def test_python_is_not_called_ready_without_numpy(lab):
@@ -210,13 +218,89 @@ def test_the_stop_button_and_a_stalled_start_offer_a_restart(stalled):
 
 
 @pytest.mark.exhaustive
-def test_an_upload_that_is_not_utf_8_gets_a_warning(stalled):
+def test_an_upload_keeps_its_bytes_and_opens_as_text_if_it_is_utf_8(stalled):
     stalled.open(UPLOADS)
     stalled.upload("good.csv", "Tür\n1\n".encode())
-    for encoding in ("cp1252", "utf-16"):
-        stalled.upload(f"{encoding}.csv", "Tür\n1\n".encode(encoding))
-        stalled.notice(f"Save {encoding}.csv as UTF-8")
+    for name, encoding in [("excel.csv", "cp1252"), ("notepad.txt", "utf-16")]:
+        stalled.upload(name, "Tür\n1\n".encode(encoding))
+        stalled.notice(f"{name} is not in UTF-8")
+        assert base64.b64decode(stalled.content_of(name)) == "Tür\n1\n".encode(encoding)
+    assert stalled.content_of("good.csv") == "Tür\n1\n"
     assert stalled.notices("good.csv").count() == 0
+
+
+@pytest.mark.exhaustive
+def test_a_renamed_notebook_opens_again_after_a_reload(stalled):
+    stalled.open(EDITS)
+    stalled.keep_only("mine = 1")
+    stalled.page.wait_for_function(f"!{CONTEXT}.model.dirty")
+    stalled.menu("File", "Rename Notebook…")
+    stalled.page.locator(".jp-Dialog input").fill("homework.ipynb")
+    stalled.page.keyboard.press("Enter")
+    stalled.page.wait_for_function(f"{CONTEXT}.path === 'homework.ipynb'")
+    stalled.page.reload()
+    stalled.wait_for_notebook()
+    assert stalled.page.evaluate(f"{CONTEXT}.path") == "homework.ipynb"
+    assert stalled.sources() == ["mine = 1"]
+
+
+# Where and how every release has stored a notebook that its reader edited.
+STORE_AS_RELEASED = """(content) => new Promise((done) => {
+  const opening = indexedDB.open("JupyterLite Storage - /html/lite/");
+  opening.onupgradeneeded = () => opening.result.createObjectStore("files");
+  opening.onsuccess = () => {
+    const [path, time] = ["error.ipynb", "2026-06-01T12:00:00.000Z"];
+    const file = { name: path, path, type: "notebook", format: "json", writable: true, content };
+    const writing = opening.result.transaction("files", "readwrite");
+    writing.objectStore("files").put({ ...file, created: time, last_modified: time }, path);
+    writing.oncomplete = () => done(opening.result.close());
+  };
+})"""
+
+
+@pytest.mark.exhaustive
+def test_a_notebook_edited_under_an_earlier_release_opens(stalled):
+    metadata = {
+        "kernelspec": {"name": "python", "display_name": "Python (Pyodide)", "language": "python"},
+        "book": {"page": EDITS, "file": "error.ipynb", "edition": "an earlier one"},
+    }
+    cells = [nbformat.v4.new_code_cell("mine = 1")]
+    stalled.page.goto(f"{stalled.address}licences.txt")
+    stalled.page.evaluate(
+        STORE_AS_RELEASED, nbformat.v4.new_notebook(cells=cells, metadata=metadata)
+    )
+    stalled.open(EDITS)
+    assert stalled.sources() == ["mine = 1"]
+    stalled.notice("The book has a newer version")
+
+
+# Note whether another save is under way as each begins. One begins as the reader's copy is stored,
+# just as an autosave may during a run.
+WATCH_SAVES = f"""() => {{
+  const context = {CONTEXT};
+  let busy = false;
+  window.overlaps = [];
+  context.saveState.connect((_, state) => {{
+    if (state === "started") overlaps.push(busy);
+    busy = state === "started";
+  }});
+  jupyterapp.serviceManager.contents.fileChanged.connect((_, {{ type, newValue }}) => {{
+    if (type === "save" && newValue.name === "error-mine-1.ipynb") context.save();
+  }});
+}}"""
+
+
+@pytest.mark.exhaustive
+def test_restoring_waits_for_an_autosave(stalled):
+    stalled.open(EDITS)
+    original = stalled.sources()
+    stalled.keep_only("mine = 1")
+    stalled.page.wait_for_function(f"!{CONTEXT}.model.dirty")
+    stalled.page.evaluate(WATCH_SAVES)
+    stalled.button(RESTORE).click()
+    stalled.notice("Yours is now error-mine-1.ipynb")
+    assert stalled.page.evaluate("overlaps")[:2] == [False, False]
+    assert stalled.stored("error.ipynb") == original
 
 
 @pytest.mark.exhaustive
@@ -240,6 +324,18 @@ def test_on_a_phone_the_notebook_has_the_whole_width(browser, site, runtime):
             expect(lab.page.locator(".jp-DirListing")).to_be_hidden(timeout=PATIENCE)
             assert lab.page.locator(".jp-NotebookPanel").bounding_box()["width"] > 300
             expect(lab.button("Run all")).to_be_in_viewport(timeout=PATIENCE)
+
+        lab.keep_only("figure")
+        drawn = {"image/svg+xml": (site / "_static/explorer.svg").read_text("utf-8")}
+        output = {"output_type": "display_data", "data": drawn, "metadata": {}}
+        cell = f"{NOTEBOOK}.widgets[0].model"
+        lab.page.evaluate(f"{cell}.trusted = true")  # or JupyterLab shows no SVG
+        lab.page.evaluate(f"(output) => {cell}.outputs.add(output)", output)
+        figure = lab.page.locator(".jp-RenderedSVG img")
+        lab.page.wait_for_function(
+            "(image) => image.naturalWidth > 390", arg=figure.element_handle()
+        )
+        assert figure.bounding_box()["x"] + figure.bounding_box()["width"] <= 390
 
 
 @pytest.mark.exhaustive

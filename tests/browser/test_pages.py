@@ -41,6 +41,9 @@ THIN_OUT = """() => {
   document.querySelectorAll(".highlight pre").forEach((listing) => listing.normalize());
 }"""
 SCROLLS = "(boxes) => boxes.map((box) => box.scrollWidth > box.clientWidth + 1)"
+TINTED = """(all) => all
+  .filter((each) => getComputedStyle(each).backgroundColor !== "rgba(0, 0, 0, 0)")
+  .map((each) => each.textContent)"""
 # The formulas and listings of which a part is hidden by a box that the reader cannot scroll.
 CUT_OFF = """() => [...document.querySelectorAll("article :is(mjx-math, pre)")].filter((shown) => {
   let { right } = shown.getBoundingClientRect();
@@ -124,6 +127,8 @@ def test_the_concordance_opens_a_fold_at_an_equation(visit):
     page.wait_for_url("**/error.html#paper-22")
     page.evaluate("MathJax.startup.promise")
     expect(page.locator("#paper-22 + .paper-number")).to_be_in_viewport()
+    marked = page.locator(".paper-number").evaluate_all(TINTED)
+    assert len(marked) == 1 and "22" in marked[0]
 
 
 @pytest.mark.exhaustive
@@ -148,6 +153,10 @@ def test_the_menu_works_on_a_phone(visit):
     assert "Update rates" in page.title()
 
     page.evaluate("MathJax.startup.promise")
+    for height in (2000, 1500):  # scrolling up would bring a button that covers the text
+        page.evaluate(f"scrollTo(0, {height})")
+        unfold(page)
+    expect(page.locator("#pst-back-to-top")).to_be_hidden()
     page.locator(".secondary-toggle:visible").first.tap()
     page.locator(".bd-toc-nav").get_by_role("link", name="What to remember").tap()
     expect(page.locator(".bd-toc-nav")).not_to_be_in_viewport()
@@ -157,9 +166,12 @@ def test_the_menu_works_on_a_phone(visit):
 def test_a_formula_too_wide_for_its_line_scrolls(visit):
     page = unfold(visit("chapters/coordination.html", **PHONE))
     assert page.evaluate(CUT_OFF) == []
-    formula = page.locator("span.math.scrolls").first
+    formula = page.locator("span.math[tabindex]").first
+    expect(formula).to_have_class(re.compile("more-beyond"))
     formula.press("ArrowRight")
     page.wait_for_function("(box) => box.scrollLeft > 0", arg=formula.element_handle())
+    formula.evaluate("(box) => (box.scrollLeft = box.scrollWidth)")
+    expect(formula).not_to_have_class(re.compile("more-beyond"))
     page.add_style_tag(content=".bd-article span.math { overflow: hidden }")  # as the theme has it
     assert page.evaluate(CUT_OFF) != []
 

@@ -5,6 +5,7 @@ from playwright.sync_api import expect
 
 THEOREM = "chapters/error.html#theorem-1"
 HEIGHT = 300  # in the window, of the heading at which the reader stops
+BELOW_HEADER = 64
 FRAME = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 
 
@@ -57,14 +58,32 @@ def test_back_and_reload_keep_the_place_and_the_open_folds(visit, from_disk):
         expect(page.locator("article details[open]")).to_have_count(1)
 
 
-def test_a_figure_that_loads_late_does_not_take_the_reader_back(visit, served):
+@pytest.fixture
+def loading(visit, served):
+    """A page at its anchor, and a function that lets its last figure arrive."""
     page, held = visit("chapters/bibliography.html"), []
     page.route("**/_images/four-states.svg", lambda route: held.append(route))
     page.goto(served + THEOREM, wait_until="domcontentloaded")
     page.evaluate("MathJax.startup.promise")
     expect(page.locator("#theorem-1")).to_be_in_viewport()
+
+    def finish():
+        assert page.evaluate("document.readyState") == "interactive"
+        held[0].continue_()
+        settle(page)
+
+    return page, finish
+
+
+def test_a_figure_that_loads_late_does_not_take_the_reader_back(loading):
+    page, finish = loading
     landmark = scroll_on(page)
-    assert page.evaluate("document.readyState") == "interactive"
-    held[0].continue_()
-    settle(page)
+    finish()
     assert height_of(landmark) == HEIGHT
+
+
+def test_a_scroll_by_the_browser_leaves_no_title_under_the_header(loading):
+    page, finish = loading
+    page.evaluate("scrollBy(0, 55)")  # as Firefox does in some loads
+    finish()
+    assert height_of(page.locator("#theorem-1")) == BELOW_HEADER

@@ -40,15 +40,38 @@ def test_a_search_for_a_name_gives_its_place_first(visit, site):
 
 
 SPELLINGS = {
-    "Equation (57)": ["(57)", "Eq. (57)", "equation 57", "eqn.57", " 57 "],
+    "Equation (57)": [
+        "(57)",
+        "Eq. (57)",
+        "equation 57",
+        "eqn.57",
+        " 57 ",
+        "equation (57) of the paper",
+        "proof of (57)",
+    ],
     "Figure 4": ["Fig. 4", "fig4"],
     "Figure 5.2": ["Figure 5.2", "fig. 5.2."],
     "Table I": ["Table 1", "tab. i"],
-    "Theorem 8": ["Theorem 8.", "Thm 8", "theorem~8"],
+    "Theorem 8": ["Theorem 8.", "Thm 8", "proof of Theorem 8", "theorem 8 and lemma 5"],
+    "Table II": ["Table II", "table 2"],
+    "Proposition A": ["proposition a", "the proof of Prop A."],
     "Proposition E": ["prop. e"],
-    "Section IV-B": ["Section IV-B", "Sec. 4B", "§ iv.b"],
+    "Section IV-B": ["Section IV-B", "Sec. 4B", "§ iv.b", "what section 4-b says"],
     "Section V": ["section 5"],
-    None: ["the", "core", "tabi", "props", "theorem of Bayes", "0.65", "second"],
+    None: [
+        "the",
+        "core",
+        "tabi",
+        "props",
+        "theorem of Bayes",
+        "0.65",
+        "second",
+        "theorems",
+        "is a lemma a result",
+        "E(0)",
+        "budget 1",
+        "tables in LaTeX",
+    ],
 }
 
 
@@ -61,6 +84,19 @@ def test_a_name_may_be_spelt_as_people_write_it(visit):
         assert page.evaluate("(all) => all.map(nameIn)", spellings) == [name] * len(spellings)
 
 
+@pytest.mark.parametrize("query", ["proof of Theorem 8", '"Theorem 8"', "“theorem~8”"])
+def test_a_name_is_found_within_a_query(query, visit):
+    first = visit(f"search.html?q={query}").locator("ul.search > li a").first
+    expect(first).to_have_attribute("href", re.compile("#theorem-8$"))
+
+
+@pytest.mark.parametrize("name", ["Theorem 11", "Table II", "Equation (400)"])
+def test_a_name_that_the_book_lacks_has_no_hits(name, visit):
+    page = visit(f"search.html?q={name}")
+    expect(page.get_by_text(f"The book has no {name}.")).to_be_visible()
+    expect(page.locator("#search-results")).to_be_hidden()
+
+
 @pytest.mark.parametrize(("query", "marked"), [("Table+I", set()), ("E+TDMA", {"tdma"})])
 def test_no_single_letter_is_marked_on_the_page_of_a_hit(query, marked, visit, served):
     page = visit(f"search.html?q={query}")
@@ -70,7 +106,9 @@ def test_no_single_letter_is_marked_on_the_page_of_a_hit(query, marked, visit, s
     assert {word.lower() for word in page.locator(".highlighted").all_text_contents()} == marked
 
 
-RAW = r"\\|[{}$]|\bimport \w|\bfrom [\w.]+ import|Show the|Download this|\.\.\.|[\ue000-\ue004]"
+RAW = (
+    r"\\|[{}$]|\bimport \w+ as |\bfrom [\w.]+ import|Show the|Download this|\.\.\.|[\ue000-\ue004]"
+)
 READ = """(hits) => hits.map((hit) => {
   const copy = hit.cloneNode(true);
   copy.querySelectorAll("mjx-container").forEach((formula) => formula.replaceWith("ƒ"));
@@ -100,6 +138,18 @@ def test_a_hit_quotes_whole_sentences_with_the_word(from_disk, visit):
     (quote,) = (quote for title, quote in found if "keep to one source" in title)
     assert re.fullmatch(r"[A-Z].*saddle.*\.", quote)
     assert page.locator(".context .highlighted").first.inner_text().lower() == "saddle"
+
+
+def test_a_hit_opens_at_the_sentence_that_it_quotes(visit):
+    page, _ = hits(visit, "saddles")
+    hit = page.locator("ul.search > li", has_text="keep to one source")
+    opening = " ".join(hit.locator(".context").inner_text().split()[:3])
+    hit.get_by_role("link").click()
+    passage = page.locator("article :target")
+    expect(passage).to_contain_text(re.compile(f"{opening}.*saddle", re.S))
+    page.evaluate("MathJax.startup.promise")
+    expect(passage).to_be_in_viewport()
+    assert page.evaluate("scrollY") > 720
 
 
 def test_a_result_is_quoted_with_its_formulas_typeset(visit):
