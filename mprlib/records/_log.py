@@ -9,7 +9,7 @@ from ._stamps import VALUES_ALONE, Times, read_times, refuse_packed_dates, time_
 from ._states import GAP, Codes
 
 STRAY = 10  # a step so many times as long as all the shorter ones together is a wrong clock
-DECADE = 10 * 365 * 86400  # seconds; a clock that was never set is further off
+DECADE = 10 * 365 * 86400  # seconds, or plain numbers; a clock that was never set is further off
 DEVICES = "If several devices share the log, pass them as separate runs, with a groupby"
 
 
@@ -130,7 +130,7 @@ def _refuse_stray_clock(log: Log) -> None:
     """Look at the two longest steps, since a run may have a stray stamp at each end."""
     steps = log.steps
     # Among a few steps, one may dwarf the others by chance.
-    if len(steps) < 10 and not (log.times.dated and np.any(steps > DECADE)):
+    if len(steps) < 10 and not np.any(steps > DECADE):
         return
     for _ in range(2):
         longest = int(steps.argmax())

@@ -236,6 +236,14 @@ def test_a_short_log_is_refused_for_a_stray_stamp_and_not_for_a_long_spell(rows)
     assert mpr.read_record(long_spell, **HELD).slots == 30 * 1440 + len(S[: log.index[-1]])
 
 
+@pytest.mark.parametrize("second", [1, 1000])
+def test_a_stamp_of_zero_is_refused_among_a_few_that_count_from_1970(second):
+    stamps = second * (1_704_100_000 + np.array([0, 1200, 1500, 3300]))
+    log, options = pd.Series([0, 1, 0, 1], stamps), {"slot": 60 * second, "hold": True}
+    assert fit(log, **options) == mpr.Source(2 / 50, 1 / 5)
+    assert "leaps from 0 (row 0)" in refusal(fit, pd.concat([pd.Series(0, [0]), log]), **options)
+
+
 def test_a_very_long_spell_passes_once_rows_repeat_its_state():
     log = pd.Series(np.arange(21) % 2, [*range(20), 1019])
     assert "add a few rows that repeat it" in refusal(fit, log, slot=1, hold=True)
