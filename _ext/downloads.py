@@ -11,7 +11,7 @@ from sphinx.util.osutil import relative_uri
 
 from mprbook.notebook import latex_table
 from tools.notebooks import plain_notebook
-from tools.pages import ROOT, notebook_pages, project
+from tools.pages import ROOT, notebook_pages, pages_offering_tables, project
 from tools.wheel import WHEEL_SOURCES, build_wheel
 
 from .executed import executed_notebook
@@ -45,6 +45,10 @@ def add_downloads(app: Sphinx, tree: nodes.document, page: str) -> None:
                 link = _link(page, path, suffix.upper())
                 caption += [nodes.Text(" "), nodes.inline("", "", link, classes=["figure-file"])]
 
+
+def offer_tables(app: Sphinx, tree: nodes.document, page: str) -> None:
+    if page not in pages_offering_tables():
+        return
     for number, table in enumerate(list(tree.findall(nodes.table)), 1):
         named = table.parent["names"] if isinstance(table.parent, nodes.figure) else []
         name = named[0] if named else f"{Path(page).name}-table-{number}"
@@ -85,4 +89,5 @@ def register(app: Sphinx) -> None:
     app.add_role("wheel", WheelLink())
     app.connect("builder-inited", start_downloads)
     app.connect("doctree-resolved", add_downloads)
+    app.connect("doctree-resolved", offer_tables)
     app.connect("html-page-context", offer_in_menu, priority=100)

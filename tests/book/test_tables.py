@@ -4,7 +4,7 @@ import pypandoc
 import pytest
 from bs4 import BeautifulSoup
 
-from tools.pages import notebook_pages
+from tools.pages import pages_offering_tables
 
 # Beyond ASCII, pdfLaTeX knows these without a further package.
 PUNCTUATION = set("‘’“”–—…×°")
@@ -17,7 +17,7 @@ def offered(site, page):
         yield table, (site / page).parent.joinpath(link["href"]).read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", notebook_pages())
+@pytest.mark.parametrize("page", pages_offering_tables())
 def test_each_table_has_its_rows_in_a_file_that_latex_reads(site, page):
     for table, text in offered(site, page):
         assert {x for x in text if not x.isascii()} <= PUNCTUATION, text
