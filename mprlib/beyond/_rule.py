@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -16,14 +15,15 @@ from ..model.policy import Policy
 from ._seen import FIELDS, Seen, Shapes, describe, field_shapes, joint_action, tabulate
 
 PRINTED_CASES = 64
+BINARY = (2, 2)  # the numbers of states of two two-state sources
 
 
 class Rule(Record):
     """What the two sensors do in a slot, given what they see.
 
-    The function is turned into a table over the fields that it reads, and that table is what is
-    evaluated, played, printed and pickled. A result's ``policy`` holds the table for the sources of
-    its scenario. A rule that stands alone prints the one for two-state sources.
+    The function is turned at once into a table over the fields that it reads, and that table is
+    what is evaluated, played, printed and pickled. It is the table for two-state sources. Larger
+    ones get theirs at first use, and a result's ``policy`` holds the one for its scenario.
 
     Parameters
     ----------
@@ -36,6 +36,13 @@ class Rule(Record):
     oldest
         The greatest value of ``seen.age``.
 
+    Attributes
+    ----------
+    table
+        The chances of the joint actions in each case, as for :meth:`from_table`.
+    reads
+        The fields of :class:`Seen` that the rule depends on.
+
     Examples
     --------
     >>> import mprlib as mpr
@@ -46,6 +53,9 @@ class Rule(Record):
     0.0720048
     """
 
+    table: Array
+    reads: tuple[str, ...]
+
     def __init__(self, choose: Callable[[Seen], Any], period: int = 1, oldest: int = 0) -> None:
         if not callable(choose):
             raise TypeError(
@@ -53,8 +63,9 @@ class Rule(Record):
                 "For a list of joint actions, use Rule.frame"
             )
         clock = count("period", period, least=1), count("oldest", oldest, least=0)
-        require_small_chain((2, 2), *clock)
-        vars(self).update(_choose=choose, _clock=clock, _by_sizes={})
+        vars(self).update(_choose=choose, _clock=clock)
+        binary = self._tabulated(BINARY)  # now, before a loop changes what the function refers to
+        vars(self).update(binary._fields(), _by_sizes={BINARY: binary})
 
     @classmethod
     def frame(cls, actions: Any) -> Self:
@@ -116,16 +127,6 @@ class Rule(Record):
         vars(rule).update(table=frozen(table), reads=reads)
         return rule
 
-    @cached_property
-    def table(self) -> Array:
-        """The chances of the joint actions in each case, as for :meth:`from_table`."""
-        return self._for_sources((2, 2)).table
-
-    @cached_property
-    def reads(self) -> tuple[str, ...]:
-        """The fields of :class:`Seen` that the rule depends on."""
-        return self._for_sources((2, 2)).reads
-
     @property
     def _shapes(self) -> Shapes:
         """The table's axes for each field that is read."""
@@ -146,9 +147,14 @@ class Rule(Record):
         if sizes in own.get("_by_sizes", ()):
             return own["_by_sizes"][sizes]
         if "_choose" in own:
-            require_small_chain(sizes, *own["_clock"])
-            table, reads = tabulate(own["_choose"], field_shapes(sizes, *own["_clock"]))
-            return own["_by_sizes"].setdefault(sizes, Rule._trusted(table, reads))
+            larger = self._tabulated(sizes)
+            if self._tabulated(BINARY) != self:
+                raise ValueError(
+                    "the rule's function answers otherwise than when the rule was made, so a "
+                    "variable that it uses has changed. In a loop, bind each value, as in "
+                    "Rule(lambda seen, k=k: ...)"
+                )
+            return own["_by_sizes"].setdefault(sizes, larger)
         needed = field_shapes(sizes, self._period, self._oldest)
         for name, shape in self._shapes.items():
             if shape != needed[name]:
@@ -157,6 +163,11 @@ class Rule(Record):
                     f"{needed[name]}. Make the rule again, from its function or a larger table"
                 )
         return self
+
+    def _tabulated(self, sizes: tuple[int, int]) -> "Rule":
+        choose, clock = vars(self)["_choose"], vars(self)["_clock"]
+        require_small_chain(sizes, *clock)
+        return self._trusted(*tabulate(choose, field_shapes(sizes, *clock)))
 
     def _case(self, seen: Mapping[str, Sequence[Any]]) -> Any:
         """Return the place in the flattened table, for arrays of what is seen along each axis."""
@@ -185,8 +196,11 @@ class Rule(Record):
     def __getstate__(self) -> dict[str, Any]:
         return self._fields() | {"_by_sizes": vars(self).get("_by_sizes", {})}
 
-    def _fields(self) -> dict[str, Any]:
-        return {"table": self.table, "reads": self.reads}
+    def __copy__(self) -> Self:
+        return self  # it is frozen, and the state for pickling would drop the function
+
+    def __deepcopy__(self, memo: Any) -> Self:
+        return self
 
     def _shown(self) -> dict[str, Any]:
         shapes, cases = self._shapes, self.table.shape[:-2]

@@ -15,7 +15,7 @@ Shapes: TypeAlias = dict[str, tuple[int, ...]]
 
 FIELDS = {"slot": 1, "age": 2, "last": 2, "state": 2, "estimate": 2}  # and their numbers of axes
 SURE = dict(zip(np.ndindex(3, 3), frozen(np.eye(9).reshape(9, 3, 3)), strict=True))
-ASKED_AGAIN = 64  # cases, to catch a function that draws at random or keeps a memory
+ASKED_AGAIN = 256  # cases, to catch a function that draws at random or keeps a memory
 
 
 class Seen:

@@ -152,6 +152,7 @@ class RecordedRule:
     def __init__(self, player: Player) -> None:
         self.player, can = player, player.possible_updates().any(axis=0)
         self.possible = [Possible(can[1 << i] or can[3], True, True) for i in range(2)]
+        self.looks = not set(player.rule.reads) <= {"slot"}
 
     def follow(
         self, states: Sequence[Any], known: Sequence[Bits], first: Any, rng: np.random.Generator

@@ -181,7 +181,7 @@ def require_two_state(scenario: Scenario, caller: str, instead: str) -> None:
     for i, source in enumerate(scenario.sources):
         if not isinstance(source, Source):
             raise TypeError(
-                f"{caller} needs two-state sources, but sources[{i}] is a "
+                f"{caller} needs two-state sources, each a Source, but sources[{i}] is a "
                 f"{type(source).__name__}; use {instead}"
             )
 

@@ -339,6 +339,7 @@ class Source(Record):
         """Return the source with these costs, so that solvers minimise the weighted CAE.
 
         Its weight is multiplied by the mean cost (Remark 2), and ``cost_ratio`` keeps both costs.
+        They take the place of any that the source had.
 
         Parameters
         ----------
@@ -354,7 +355,7 @@ class Source(Record):
         """
         first, second = self._costs(cost_01, cost_10)
         costed = self.replace(cost_ratio=(first, second))
-        return costed.replace(weight=self.weight * ((first + second) / 2))
+        return costed.replace(weight=self.weight * ((first + second) / sum(self.cost_ratio)))
 
     def _costs(self, cost_01: ArrayLike, cost_10: ArrayLike) -> tuple[Real, Real]:
         first = positive("cost_01", cost_01, allow_zero=True)

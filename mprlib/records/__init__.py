@@ -6,6 +6,6 @@ where they are read, and lists and arrays do without it.
 
 from ._pair import read_pair
 from ._recording import SHORTER, Recording, read_record
-from ._states import GAP, Codes
+from ._states import GAP, Codes, Declared
 
-__all__ = ["GAP", "SHORTER", "Codes", "Recording", "read_pair", "read_record"]
+__all__ = ["GAP", "SHORTER", "Codes", "Declared", "Recording", "read_pair", "read_record"]

@@ -59,8 +59,8 @@ def _warn_of_gaps(record: Recording) -> None:
     lost = np.mean([np.count_nonzero(known[k:] & ~known[:-k]) for k in range(1, 41)])
     if lost > max(20, np.count_nonzero(known) / 3):
         warnings.warn(
-            f"{record.name} is {1 - known.mean():.0%} gaps, spread among its readings. A replay "
-            "sends nothing in a gap, so it errs more than a prediction, which is for a source that "
+            f"{record.name} is {1 - known.mean():.0%} gaps, spread among its readings. No news "
+            "arrives in a gap, so a replay errs more than a prediction, which is for a source that "
             "is seen in every slot",
             DataWarning,
             stacklevel=4,  # the line that called replay
@@ -74,6 +74,11 @@ def _side_by_side(
     stamped, lengths = [span for span in spans if span], [len(run) for run in runs]
     if len(stamped) == 2:
         one, two = stamped
+        if one.zoned != two.zoned:
+            raise ValueError(
+                f"only one of {both} has a time zone, so it is unclear which rows belong together. "
+                "Give the other its own: x.index = pandas.to_datetime(x.index).tz_localize(zone)"
+            )
         if one.fixed and two.fixed and one.step == two.step:
             return _padded(both, runs, round((two.first - one.first) / one.step))
         apart = (two.first - one.first) + np.array([0, (two.step - one.step) * (lengths[0] - 1)])

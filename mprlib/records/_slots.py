@@ -22,6 +22,7 @@ class Span(NamedTuple):
     step: float  # the length of a slot; without ``slot``, the mean step
     fixed: bool  # whether ``slot`` gave that length
     backwards: bool  # whether its rows came newest first
+    zoned: bool  # whether its stamps name their time zone
 
 
 def one_row_a_slot(logs: list[Log]) -> list[tuple[Codes, Span]]:
@@ -37,7 +38,7 @@ def one_row_a_slot(logs: list[Log]) -> list[tuple[Codes, Span]]:
     for log in logs:
         (first, last), origin = log.times.values[[0, -1]], log.times.origin
         step = (last - first) / max(len(log.codes) - 1, 1)
-        runs.append((log.codes, Span(origin + first, step, False, log.backwards)))
+        runs.append((log.codes, Span(origin + first, step, False, log.backwards, log.times.zoned)))
     return runs
 
 
@@ -65,7 +66,7 @@ def in_slots(name: str, logs: list[Log], slot: Any, hold: bool | None) -> list[t
         enforce("SLOTS", total, what, "Check the slot and the stamps")
         placed.append((log, slots.astype(np.intp)))
         first = log.times.origin + times[0] + shift * length
-        spans.append(Span(first, length, True, log.backwards))
+        spans.append(Span(first, length, True, log.backwards, log.times.zoned))
     if hold is None:
         _refuse_to_guess_hold(name, placed, int(total))
     runs = [(_held if hold else _sampled)(log, slots) for log, slots in placed]

@@ -19,6 +19,7 @@ class Times(NamedTuple):
     values: Array  # plain numbers, or seconds after ``origin``; NaN for a stamp that is unreadable
     dated: bool
     origin: float = 0.0  # kept apart, so that short slots keep their digits
+    zoned: bool = False
 
 
 def time_level(name: str, index: Any) -> Any:
@@ -51,12 +52,16 @@ def read_times(index: Any) -> Times:
         index = index.to_timestamp()
     if index.inferred_type in ("integer", "floating"):
         return Times(index.to_numpy(float, na_value=np.nan), dated=False)
+    zoned = bool(getattr(index, "tz", None))
     if index.dtype.kind not in "mM":
         # Only ISO 8601, since 01/02/2024 has two meanings.
-        index = pandas.to_datetime(index.astype(str), format="ISO8601", utc=True, errors="coerce")
+        text = index.astype(str)
+        index = pandas.to_datetime(text, format="ISO8601", utc=True, errors="coerce")
+        zoned = bool(pandas.to_datetime(text[index.notna()][:1], format="ISO8601").tz)
     stamps = (index.tz_convert(None) if getattr(index, "tz", None) else index).to_numpy()
     first = np.fmin.reduce(stamps)
-    return Times((stamps - first) / SECOND, True, (first - np.zeros((), stamps.dtype)) / SECOND)
+    origin = (first - np.zeros((), stamps.dtype)) / SECOND
+    return Times((stamps - first) / SECOND, True, origin, zoned)
 
 
 def refuse_packed_dates(name: str, numbers: Array) -> None:

@@ -10,10 +10,11 @@ from .._validation import count, pair
 from ..limits import enforce, with_progress
 from ..model.policy import Policy
 from ..model.scenario import Scenario, policy_at
-from ..records import GAP, read_pair
+from ..model.source import NUMBERED
+from ..records import GAP, Declared, read_pair
 from ._parts import drawn, old_reports, possible_under
 from ._slots import Access, Bits, Slots, track
-from ._tally import BATCHES, Tally, summarise
+from ._tally import BATCHES, Tally, costs_of, summarise
 from .runs import Run
 from .simulation import Seed, generator, playable_shape
 
@@ -32,10 +33,11 @@ def replay(
 ) -> Run:
     """Play a policy on two records in place of the sources, and return the :class:`Run`.
 
-    In a slot where a value is missing, its packets occupy the channel but update nothing, a rule
-    sees the last known state, and the slot counts in none of that source's figures. The standard
-    error covers the randomness of the start, the actions and the decoding, and not how another
-    record would differ from this one.
+    In a slot where a value is missing, its packets occupy the channel but update nothing, and the
+    slot counts in none of that source's figures. A rule that looks at the sources or the receiver
+    goes on with the last known state instead. It might have acted otherwise on the true one, so the
+    slot then counts in no figure at all. The standard error covers the randomness of the start, the
+    actions and the decoding, and not how another record would differ from this one.
 
     Parameters
     ----------
@@ -87,10 +89,15 @@ def replay(
     for index in with_progress(list(np.ndindex(shape)), "scenarios"):
         one = scenario._at(shape, index)
         tallies.append(tally := Tally(one.sources, rounds))
-        for share, player in _players(one, policy_at(policy, shape, index), labels):
+        players = _players(one, policy_at(policy, shape, index), labels)
+        looks = any(player.looks for _, player in players)
+        if states is None:
+            _require_known_order(records, one.sources, looks)
+        to_play = _where_both_are_known(runs) if looks else runs
+        for share, player in players:
             for chance, start in old_reports(shares, player.possible, first):
                 for batch in with_progress(range(rounds), "repeats"):
-                    for run in runs:
+                    for run in to_play:
                         tally.begin(player.possible, weight=share * chance)
                         for block in run.played(player, drawn(start, shares, rng), rng):
                             tally.add(block, {batch: slice(None)})
@@ -102,6 +109,9 @@ class _RecordedRun(NamedTuple):
 
     states: list[Any]
     known: list[Bits]
+    counted: Bits | None = (
+        None  # if given, the gaps are played as known, and only these slots count
+    )
 
     @classmethod
     def of(cls, codes: Sequence[Any], labels: Sequence[Sequence[Any]]) -> "_RecordedRun":
@@ -113,21 +123,58 @@ class _RecordedRun(NamedTuple):
         return cls(states, known)
 
     def played(self, player: Any, first: list[int], rng: np.random.Generator) -> Iterator[Slots]:
-        """Yield the slots, without those in which a source is unknown."""
+        """Yield the slots that count."""
         done = 0
         for block in player.follow(self.states, self.known, first, rng):
-            size = len(block.sends[0])
-            seen = [known[done : done + size] for known in self.known]
-            scored = (
-                [x if known.all() else x[known] for x, known in zip(field, seen, strict=True)]
-                for field in block[:3]
+            own = slice(done, done := done + len(block.sends[0]))
+            if self.counted is None:
+                seen = [known[own] for known in self.known]
+                yield Slots._make([*(_only(seen, field) for field in block[:3]), block.sends])
+            else:
+                yield Slots._make(_only([self.counted[own]] * 2, field) for field in block)
+
+
+def _only(kept: Sequence[Bits], arrays: Sequence[Any]) -> list[Any]:
+    return [x if slots.all() else x[slots] for x, slots in zip(arrays, kept, strict=True)]
+
+
+def _where_both_are_known(runs: Sequence[_RecordedRun]) -> list[_RecordedRun]:
+    """Return the runs for a rule that looks, each from the first slot that counts.
+
+    Were its packets lost in a gap, such a rule could repeat them throughout, and jam the channel.
+    """
+    shared = []
+    for run in runs:
+        if (both := run.known[0] & run.known[1]).any():
+            start = int(both.argmax())
+            states = [each[start:] for each in run.states]
+            shared.append(_RecordedRun(states, [np.ones_like(both[start:])] * 2, both[start:]))
+    if not shared:
+        raise ValueError(
+            "the rule looks at the sources or the receiver, but the two records are never known in "
+            "the same slot. For logs of changes, pass hold=True"
+        )
+    return shared
+
+
+def _require_known_order(records: Sequence[Any], sources: Sequence[Any], looks: bool) -> None:
+    """Refuse labels other than a source's own, where it matters which state is which."""
+    for record, source in zip(records, sources, strict=True):
+        if isinstance(record.states, Declared) or NUMBERED in (record.states, source.states):
+            continue
+        one_way, other_way = costs_of(source)[1:3]
+        if source.states and record.states != source.states and (looks or one_way != other_way):
+            raise ValueError(
+                f"{record.name} has the labels {list(record.states)}, but its source has "
+                f"{list(source.states)}, so it is unclear which state is which. Spell them alike, "
+                "or declare the record's states in the source's order, with states="
             )
-            yield Slots._make([*scored, block.sends])
-            done += size
 
 
 class _RecordedPolicy:
     """One of the paper's policies, ready to be played on the runs of two records."""
+
+    looks = False
 
     def __init__(self, access: Access) -> None:
         self.access, self.possible = access, possible_under(access)

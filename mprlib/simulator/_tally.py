@@ -29,7 +29,7 @@ class Tally:
     """Running counts for one scenario, which may be played as several paths."""
 
     def __init__(self, sources: Sequence[Any], batches: int) -> None:
-        self.batches, self.costs = batches, np.array([_costs(source) for source in sources])
+        self.batches, self.costs = batches, np.array([costs_of(source) for source in sources])
         self.visits = np.zeros((batches, len(sources), 4))
         self.updates, self.estimate_changes, self.error_changes = np.zeros((3, len(sources)))
         self.age_sums = np.zeros((2, len(sources)))  # the AoI and the AoII
@@ -138,7 +138,7 @@ def summarise(
     return Run(**figures, batches=tallies[0].batches if tallies else BATCHES, path=path)
 
 
-def _costs(source: Any) -> Array:
+def costs_of(source: Any) -> Array:
     """Return the cost of a slot of each of the four kinds in ``Run.frequencies``."""
     if isinstance(source, Source):
         return source._chain.costs.ravel()

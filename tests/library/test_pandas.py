@@ -188,6 +188,21 @@ def test_a_wrong_index_or_slot_is_explained(record, slot, error, message):
         mpr.Source.fit(record, slot=slot)
 
 
+@pytest.mark.parametrize("slot", [None, "1min"])
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_replay_needs_a_time_zone_on_both_records_or_on_neither(slot, as_text):
+    def play(*records):
+        if as_text:
+            records = tuple(x.set_axis(x.index.astype(str)) for x in records)
+        return mpr.replay(TABLE, POLICY, records, 0, repeats=2, slot=slot)
+
+    naive = pd.Series(STATES, index=MINUTES)
+    zoned = naive.tz_localize("Etc/GMT-1")
+    assert play(zoned, zoned.tz_convert("UTC")) == play(naive, naive)
+    with pytest.raises(ValueError, match="has a time zone"):
+        play(naive, zoned)
+
+
 def test_a_replay_matches_rows_by_their_stamps():
     def play(sequences, **options):
         return mpr.replay(TABLE, POLICY, sequences, 0, repeats=2, **options)

@@ -146,14 +146,14 @@ def sure_of_everything(seen):
     return divmod(int(reads_everything(seen).argmax()), 3)
 
 
-def by_loop(choose, states, first, period, oldest, known=None):
+def by_loop(choose, states, first, period, oldest):
     """Return the estimates on a perfect channel, where nothing is left to chance."""
     estimates, ages, last, held = list(first), [oldest] * 2, states[0], []
     for t, state in enumerate(states.tolist()):
         seen = {"state": state, "last": last, "estimate": estimates, "age": ages}
         action = choose(SimpleNamespace(**seen, slot=t % period))
         for i in (0, 1):
-            updated = i + 1 in action and (known is None or known[t, i])
+            updated = i + 1 in action
             ages[i] = 0 if updated else min(ages[i] + 1, oldest)
             estimates[i] = state[i] if updated else estimates[i]
         held.append(list(estimates))
@@ -182,11 +182,53 @@ def test_a_replay_obeys_its_rule_through_gaps(monkeypatch):
     records = tuple(np.where(known, states, np.nan).T)
     for t, i in np.argwhere(~known):
         states[t, i] = states[t - 1, i]
-    wrong = by_loop(sure_of_everything, states, (2, 1), 3, 1, known) != states
+    wrong = by_loop(sure_of_everything, states, (2, 1), 3, 1) != states
 
     scenario, rule = MIXED.replace(channel=PERFECT), Rule(sure_of_everything, period=3, oldest=1)
     run = mpr.replay(scenario, rule, records, 0, first_estimate=(2, 1), repeats=2)
-    assert run.errors == pytest.approx((wrong & known).sum(axis=0) / known.sum(axis=0))
+    assert run.errors == pytest.approx(wrong[known.all(axis=1)].mean(axis=0))
+
+
+@pytest.mark.parametrize("missing", [slice(5000), slice(5000, 10_000), slice(15_000, None)])
+@pytest.mark.parametrize("rule", [Rule(when_wrong), Rule(oldest_first, oldest=20)])
+def test_a_gap_in_one_record_does_not_make_a_rule_crowd_out_the_other(rule, missing):
+    scenario = mpr.paper_scenario().replace(channel=mpr.Channel(1, 1, 0, 0))
+    first, second = np.tile([0] * 10 + [1] * 10, 1000), np.tile([0] * 5 + [1] * 10 + [0] * 5, 1000)
+    broken = second.astype(float)
+    broken[missing] = np.nan
+    whole, run = (mpr.replay(scenario, rule, (first, x), 0, repeats=2) for x in (second, broken))
+    for name in ("errors", "rates", "usage"):
+        assert getattr(run, name) == pytest.approx(getattr(whole, name), abs=0.002), name
+
+
+def test_a_blind_rule_passes_through_gaps_as_a_policy_does():
+    scenario = mpr.paper_scenario().replace(channel=PERFECT)
+    records = [0, 1, None, 0, 1, 1], [None, 1, 0, 0, None, 1]
+    as_rule, as_policy = (
+        mpr.replay(scenario, policy, records, first_estimate=(1, 0))
+        for policy in (Rule.frame([(1, 0)]), mpr.Policy.independent(1, 0, 0, 0))
+    )
+    assert as_rule == as_policy
+    assert as_rule.errors == pytest.approx([0, 1 / 2])
+
+
+def test_a_rule_that_looks_needs_a_slot_in_which_both_sources_are_known():
+    with pytest.raises(ValueError, match="never known in the same slot"):
+        mpr.replay(mpr.paper_scenario(), Rule(when_wrong), ([0, 1, None], [None, None, 1]))
+
+
+def test_other_labels_than_the_sources_are_refused_where_their_order_matters():
+    door = mpr.Source(0.1, 0.4, states=("shut", "open"))
+    scenario, shouted = mpr.paper_scenario().replace(sources=[door] * 2), ["SHUT"] * 4 + ["OPEN"]
+    costly = scenario.replace(sources=[door.with_costs(1, 9)] * 2)
+    while_open, blind = Rule(lambda seen: (seen.state[0], 0)), Rule.frame([(1, 0)])
+    for system, policy in [(scenario, while_open), (costly, blind)]:
+        with pytest.raises(ValueError, match="which state is which"):
+            mpr.replay(system, policy, (shouted, shouted))
+    assert mpr.replay(scenario, blind, (shouted, shouted)).usage[0] == 1
+    declared = mpr.replay(scenario, while_open, (shouted, shouted), states=[["SHUT", "OPEN"]] * 2)
+    numbered = mpr.replay(scenario, while_open, ([0, 0, 0, 0, 1],) * 2)
+    assert [declared.usage[0], numbered.usage[0]] == pytest.approx([0.2, 0.2])
 
 
 @pytest.mark.parametrize(

@@ -2,6 +2,7 @@
 
 import pickle
 import tracemalloc
+from copy import deepcopy
 from itertools import count
 
 import numpy as np
@@ -194,15 +195,27 @@ def test_a_field_that_is_read_only_in_some_cases_is_found():
     ids=repr,
 )
 def test_an_invalid_action_is_shown_with_what_the_rule_saw(answer):
-    rule = Rule(lambda seen: answer if seen.state == (1, 0) else (0, 0))
     with pytest.raises(ValueError, match="which is no action") as caught:
-        mpr.evaluate(TABLE, rule)
+        Rule(lambda seen: answer if seen.state == (1, 0) else (0, 0))
     assert repr(answer) in str(caught.value) and "state=(1, 0)" in str(caught.value)
 
 
 @pytest.mark.parametrize("answer", [[1, 2], np.array([1, 2]), (1.0, np.int8(2))], ids=repr)
 def test_an_action_may_be_any_pair_of_numbers(answer):
     assert Rule(lambda seen: answer).table[1, 2] == 1
+
+
+def test_rules_made_in_a_loop_keep_their_own_values_or_say_why_not():
+    level = 0
+    always = Rule(lambda seen: (1 * (seen.state[0] >= level), 0))
+    level = 1
+    assert mpr.evaluate(TABLE, always).usage[0] == pytest.approx(1)
+    with pytest.raises(ValueError, match="a variable that it uses has changed"):
+        mpr.evaluate(MIXED, always)
+
+
+def test_a_copy_of_a_rule_still_serves_larger_sources():
+    assert mpr.evaluate(MIXED, deepcopy(Rule(when_wrong))) == mpr.evaluate(MIXED, Rule(when_wrong))
 
 
 def test_a_rule_that_is_no_function_of_what_it_sees_is_refused():

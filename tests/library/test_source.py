@@ -62,6 +62,12 @@ def test_a_source_remembers_both_costs():
         assert finite_chain("twin", twin).costs.tolist() == [[0, 0.5], [4.5, 0]]
 
 
+def test_new_costs_take_the_place_of_old_ones():
+    plain = mpr.Source(0.1, 0.3, 0.5)
+    for costs in [(1, 9), (1, 1), (4, 0)]:
+        assert plain.with_costs(1, 9).with_costs(*costs) == plain.with_costs(*costs)
+
+
 def test_a_sweep_of_costs_outlasts_a_change_of_weight():
     source = mpr.Source(0.1, 0.3).with_costs([1, 3], 1).replace(weight=2)
     assert finite_chain("source", source).costs.tolist() == [[[0, 2], [2, 0]], [[0, 3], [1, 0]]]
