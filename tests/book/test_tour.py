@@ -104,4 +104,4 @@ def test_the_reader_is_told_which_assumption_is_broken(old, new, broken, capsys)
     printed = capsys.readouterr().out
     (told,) = [line for line in printed.splitlines() if line.endswith("Here that is false.")]
     assert broken in told
-    assert printed.count("perhaps not the least") == 4
+    assert printed.count("which may be wrong") == 4

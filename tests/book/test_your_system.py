@@ -89,7 +89,7 @@ def test_labels_with_gaps():
         record[np.random.default_rng(seed).permutation(600)[:120]] = None
     records = {"light": list(light), "door": pd.Series(door)}
     found, said = run(records=records, states={"light": ["red", "green", "amber"]})
-    assert said.count("600 slots, of which 120 are gaps") == 2
+    assert said.count("600 slots, 120 of them unknown") == 2
     assert found["sources"][0].disagreement([0, 5, 15]) == pytest.approx([0, 1, 0])
     # The chain leaves each colour once in five slots.
     assert found["fitted"].sources[0].disagreement(1) == pytest.approx(0.2, abs=0.03)
@@ -124,7 +124,7 @@ def test_a_record_without_a_markov_fit_still_gets_its_policy(door):
 
 def test_the_two_typed_records():
     found, said = run(TYPED)
-    assert "lamp: 16 slots, of which 1" in said
+    assert "lamp: 16 slots, 1 of them unknown" in said
     assert found["sources"][0].disagreement(1) == pytest.approx(4 / 16)
     assert "nan" not in said and "inf" not in said
 
@@ -187,6 +187,12 @@ DOOR = [0, 1, 1, 0, 0, 1]
 def test_a_fault_names_its_record(records, message):
     with pytest.raises((TypeError, ValueError), match=message):
         run(records=records)
+
+
+@pytest.mark.parametrize("states", [[0, 1], {"Door": [0, 1]}])
+def test_states_without_their_records_name_are_shown_the_form(states):
+    with pytest.raises(TypeError, match=r"as in \{'door': \[\.\.\.\]\}"):
+        run(records={"door": DOOR, "lamp": DOOR}, states=states)
 
 
 def test_the_prices_of_the_budgets_are_those_of_a_formula():
