@@ -28,7 +28,14 @@
   function goTo(place) {
     const block = place && unfold(blocks()[place.block]);
     if (block) scrollBy(0, topOf(block) - place.top);
-    else unfold(document.getElementById(location.hash.slice(1)))?.scrollIntoView();
+    else goToAnchor(unfold(document.getElementById(location.hash.slice(1))));
+  }
+
+  // Not scrollIntoView: after one that had nothing to do, Firefox may undo the reader's next scroll.
+  function goToAnchor(target) {
+    if (!target?.getClientRects().length) return;
+    const header = parseFloat(getComputedStyle(document.documentElement).scrollPaddingTop) || 0;
+    scrollBy(0, topOf(target) - header - parseFloat(getComputedStyle(target).scrollMarginTop));
   }
 
   const loaded = new Promise((resolve) => addEventListener("load", resolve));
