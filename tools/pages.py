@@ -46,10 +46,11 @@ def notebook_pages() -> tuple[str, ...]:
     return tuple(page for page in all_pages() if is_myst_markdown_notebook(source_of(page)))
 
 
-def pages_offering_tables() -> list[str]:
+@cache
+def pages_offering_tables() -> tuple[str, ...]:
     """Return the chapters, but for the two whose tables are only lists of links."""
     chapters = (page for page in all_pages() if page.startswith("chapters/"))
-    return [page for page in chapters if page not in (LEDGER_PAGE, CONCORDANCE_PAGE)]
+    return tuple(page for page in chapters if page not in (LEDGER_PAGE, CONCORDANCE_PAGE))
 
 
 def read_notebook(page: str) -> NotebookNode:

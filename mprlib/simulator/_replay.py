@@ -91,8 +91,7 @@ def replay(
         tallies.append(tally := Tally(one.sources, rounds))
         players = _players(one, policy_at(policy, shape, index), labels)
         looks = any(player.looks for _, player in players)
-        if states is None:
-            _require_known_order(records, one.sources, looks)
+        _require_known_order(records, one.sources, looks)
         to_play = _where_both_are_known(runs) if looks else runs
         for share, player in players:
             for chance, start in old_reports(shares, player.possible, first):
@@ -109,9 +108,7 @@ class _RecordedRun(NamedTuple):
 
     states: list[Any]
     known: list[Bits]
-    counted: Bits | None = (
-        None  # if given, the gaps are played as known, and only these slots count
-    )
+    counted: Bits | None = None  # if given, only these slots count, in every figure
 
     @classmethod
     def of(cls, codes: Sequence[Any], labels: Sequence[Sequence[Any]]) -> "_RecordedRun":
