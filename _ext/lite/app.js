@@ -94,9 +94,15 @@ async function checkEdition(panel) {
 
 // A phone has no room for the list of files beside a notebook.
 function makeRoom() {
-  if (!matchMedia("(max-width: 760px)").matches) return;
-  shell.collapseLeft();
+  if (matchMedia("(max-width: 760px)").matches && !shell.leftCollapsed) shell.collapseLeft();
 }
+
+// JupyterLite opens that list several times as it starts, in no fixed order. So it stays shut until
+// the reader does something that could open it.
+shell.layoutModified.connect(makeRoom);
+const letOpen = () => shell.layoutModified.disconnect(makeRoom);
+addEventListener("keydown", letOpen, true);
+addEventListener("pointerdown", ({ target }) => target.closest(".jp-SideBar, .lm-Menu") && letOpen(), true);
 
 // The toolbar can miss a change of width, and leave every button in its overflow menu. It measures
 // anew when it is shown.
@@ -107,13 +113,6 @@ setInterval(() => {
   toolbar.hide();
   toolbar.show();
 }, 1000);
-
-// JupyterLite opens that list once more, for the notebook in the address.
-commands.commandExecuted.connect(async function opened(_, { id, result }) {
-  if (id !== "docmanager:show-in-file-browser") return;
-  commands.commandExecuted.disconnect(opened);
-  await result.finally(makeRoom);
-});
 
 // JupyterLite drops the notebook from the address, so a reload would show an empty desk.
 const last = sessionStorage.getItem(lite.href);

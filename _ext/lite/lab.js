@@ -1,6 +1,8 @@
 // JupyterLab, once it is there, and its notices.
 export const lite = new URL("..", import.meta.url);
-export const asked = new URLSearchParams(location.search).has("path"); // before JupyterLite drops it
+// The address as it was loaded, since JupyterLite may already have dropped the notebook from it.
+const [arrival] = performance.getEntriesByType("navigation");
+export const asked = new URL(arrival.name).searchParams.has("path");
 
 export async function until(condition, patience = Infinity) {
   const end = Date.now() + patience;

@@ -28,6 +28,7 @@ FIRST = "chapters/model"
 RESTORE = "Restore the book's version"
 LOST_MINUS = ("-K / D(q) ** 2", "K / D(q) ** 2")  # in the slope of Theorem 2
 UNEQUAL = {"door": [0, 1, 0, 0, 1], "lamp": [1, 0, 1, 1]}
+PHONE = {"viewport": {"width": 390, "height": 800}, "is_mobile": True, "has_touch": True}
 OTHERS = [page for page in notebook_pages() if page not in (UPLOADS, EDITS)]
 
 
@@ -315,8 +316,7 @@ def test_the_file_menu_downloads_the_notebook_with_its_edits(stalled):
 
 @pytest.mark.exhaustive
 def test_on_a_phone_the_notebook_has_the_whole_width(browser, site, runtime):
-    phone = {"viewport": {"width": 390, "height": 800}, "is_mobile": True, "has_touch": True}
-    with open_lab(browser, site, runtime, **phone) as lab:
+    with open_lab(browser, site, runtime, **PHONE) as lab:
         lab.flowing.clear()
         for arrive in (lambda: lab.open(EDITS), lab.page.reload):
             arrive()
@@ -336,6 +336,48 @@ def test_on_a_phone_the_notebook_has_the_whole_width(browser, site, runtime):
             "(image) => image.naturalWidth > 390", arg=figure.element_handle()
         )
         assert figure.bounding_box()["x"] + figure.bounding_box()["width"] <= 390
+
+
+# Open the list of files as JupyterLite does, and wait until the layout has settled.
+SHOW_FILES = """async () => {
+  await jupyterapp.commands.execute("docmanager:show-in-file-browser");
+  await jupyterapp.commands.execute("filebrowser:activate");
+  await new Promise((done) => setTimeout(done, 200));
+}"""
+
+
+@pytest.mark.exhaustive
+def test_on_a_phone_only_the_reader_opens_the_list_of_files(browser, site, runtime):
+    with open_lab(browser, site, runtime, **PHONE) as lab:
+        lab.flowing.clear()
+        lab.open(EDITS)
+        lab.notice("Starting Python")
+        files = lab.page.locator(".jp-DirListing")
+        lab.page.evaluate(SHOW_FILES)
+        expect(files).to_be_hidden()
+
+        lab.page.locator(".jp-SideBar [data-id='filebrowser']").tap()
+        lab.page.evaluate(SHOW_FILES)
+        expect(files).to_be_visible()
+
+        files.get_by_text("costs.ipynb").dblclick()
+        lab.page.wait_for_function(f"{CONTEXT}.path === 'costs.ipynb'")
+        expect(files).to_be_hidden()
+
+
+@pytest.mark.exhaustive
+def test_the_chapter_in_the_address_opens_though_the_books_script_is_late(browser, site, runtime):
+    with open_lab(browser, site, runtime, service_workers="block") as lab:
+        lab.flowing.clear()
+        lab.open(FIRST)
+        lab.notice("Starting Python")
+        held = []
+        lab.page.route("**/book/app.js", lambda route: held.append(route))
+        lab.page.goto(f"{lab.address}lite/lab/index.html?path=error.ipynb", wait_until="commit")
+        lab.page.wait_for_function("window.jupyterapp?.shell.currentWidget && !location.search")
+        held.pop().continue_()
+        lab.page.evaluate("import('../book/app.js').then(() => {})")  # until it has run to its end
+        assert lab.page.evaluate(f"{CONTEXT}.path") == "error.ipynb"
 
 
 @pytest.mark.exhaustive
