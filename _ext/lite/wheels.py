@@ -13,6 +13,7 @@ REPACKED = {
     "mpmath": [],
     "tqdm": [],
     "threadpoolctl": [],
+    "cloudpickle": [],
     "comm": [],
     "vega_datasets": [],
 }

@@ -13,9 +13,11 @@ from .._validation import PRINTED, ROUNDING, Array, count, frozen, one_of, proba
 from ..limits import enforce
 from ..model.policy import Policy
 from ._seen import FIELDS, Seen, Shapes, describe, field_shapes, joint_action, tabulate
+from ._snapshot import Snapshot
 
 PRINTED_CASES = 64
 BINARY = (2, 2)  # the numbers of states of two two-state sources
+OF_SOURCES = {"last", "state", "estimate"}  # the fields whose axes grow with the sources
 
 
 class Rule(Record):
@@ -23,7 +25,8 @@ class Rule(Record):
 
     The function is turned at once into a table over the fields that it reads, and that table is
     what is evaluated, played, printed and pickled. It is the table for two-state sources. Larger
-    ones get theirs at first use, and a result's ``policy`` holds the one for its scenario.
+    ones get theirs at first use, from a copy of the function as it was when the rule was made. A
+    result's ``policy`` holds the table for its scenario.
 
     Parameters
     ----------
@@ -63,9 +66,10 @@ class Rule(Record):
                 "For a list of joint actions, use Rule.frame"
             )
         clock = count("period", period, least=1), count("oldest", oldest, least=0)
-        vars(self).update(_choose=choose, _clock=clock)
-        binary = self._tabulated(BINARY)  # now, before a loop changes what the function refers to
+        binary = self._tabulated(choose, BINARY, clock)
         vars(self).update(binary._fields(), _by_sizes={BINARY: binary})
+        if OF_SOURCES.intersection(self.reads):
+            vars(self).update(_snapshot=Snapshot.of(choose), _clock=clock)
 
     @classmethod
     def frame(cls, actions: Any) -> Self:
@@ -146,13 +150,14 @@ class Rule(Record):
         own = vars(self)
         if sizes in own.get("_by_sizes", ()):
             return own["_by_sizes"][sizes]
-        if "_choose" in own:
-            larger = self._tabulated(sizes)
-            if self._tabulated(BINARY) != self:
+        if "_snapshot" in own:
+            choose, clock = own["_snapshot"].function(), own["_clock"]
+            larger = self._tabulated(choose, sizes, clock)
+            if self._tabulated(choose, BINARY, clock) != self:
                 raise ValueError(
                     "the rule's function answers otherwise than when the rule was made, so a "
-                    "variable that it uses has changed. In a loop, bind each value, as in "
-                    "Rule(lambda seen, k=k: ...)"
+                    "variable of a class or a module has changed. Bind its value, as in "
+                    "Rule(lambda seen, k=settings.k: ...)"
                 )
             return own["_by_sizes"].setdefault(sizes, larger)
         needed = field_shapes(sizes, self._period, self._oldest)
@@ -164,10 +169,12 @@ class Rule(Record):
                 )
         return self
 
-    def _tabulated(self, sizes: tuple[int, int]) -> "Rule":
-        choose, clock = vars(self)["_choose"], vars(self)["_clock"]
+    @classmethod
+    def _tabulated(
+        cls, choose: Callable[[Seen], Any], sizes: tuple[int, int], clock: tuple[int, int]
+    ) -> "Rule":
         require_small_chain(sizes, *clock)
-        return self._trusted(*tabulate(choose, field_shapes(sizes, *clock)))
+        return cls._trusted(*tabulate(choose, field_shapes(sizes, *clock)))
 
     def _case(self, seen: Mapping[str, Sequence[Any]]) -> Any:
         """Return the place in the flattened table, for arrays of what is seen along each axis."""
@@ -192,6 +199,15 @@ class Rule(Record):
         slot=0: (0, 1)
         """
         return self.from_table(**(self._fields() | changes))
+
+    def __eq__(self, other: object) -> bool:
+        if not super().__eq__(other):
+            return False
+        # Two functions with one table for two states may still differ for three.
+        mine, theirs = (vars(rule).get("_snapshot") for rule in (self, other))
+        return mine is None or theirs is None or mine == theirs
+
+    __hash__ = Record.__hash__
 
     def __getstate__(self) -> dict[str, Any]:
         return self._fields() | {"_by_sizes": vars(self).get("_by_sizes", {})}

@@ -1,6 +1,7 @@
 """Rules, and their exact figures."""
 
 import pickle
+import threading
 import tracemalloc
 from copy import deepcopy
 from itertools import count
@@ -205,13 +206,76 @@ def test_an_action_may_be_any_pair_of_numbers(answer):
     assert Rule(lambda seen: answer).table[1, 2] == 1
 
 
-def test_rules_made_in_a_loop_keep_their_own_values_or_say_why_not():
-    level = 0
-    always = Rule(lambda seen: (1 * (seen.state[0] >= level), 0))
-    level = 1
-    assert mpr.evaluate(TABLE, always).usage[0] == pytest.approx(1)
-    with pytest.raises(ValueError, match="a variable that it uses has changed"):
-        mpr.evaluate(MIXED, always)
+# Each is a notebook's cell. For two states, all three of its rules have one table.
+LOOPS = {
+    "a comprehension": "rules = [Rule(lambda seen: above(seen, k)) for k in (2, 3, 4)]",
+    "a global": """
+for k in (2, 3, 4):
+    rules.append(Rule(lambda seen: above(seen, k)))""",
+    "a helper's global": """
+def helper(seen):
+    return above(seen, k)
+for k in (2, 3, 4):
+    rules.append(Rule(lambda seen: helper(seen)))""",
+    "an array changed in place": """
+levels = np.zeros(1)
+for levels[0] in (2, 3, 4):
+    rules.append(Rule(lambda seen: above(seen, levels[0])))""",
+    "an object's attribute": """
+class Threshold:
+    def __call__(self, seen):
+        return above(seen, self.level)
+policy = Threshold()
+for policy.level in (2, 3, 4):
+    rules.append(Rule(policy))""",
+}
+UNIFORM = mpr.StationarySource.from_matrix(np.full((5, 5), 0.05) + 0.75 * np.eye(5))
+FIVE_STATES = TABLE.replace(sources=(UNIFORM, TABLE.sources[1]))
+
+
+def above(seen, level):
+    return (1 * (seen.state[0] >= level), 0)
+
+
+@pytest.mark.parametrize("loop", LOOPS)
+def test_rules_made_in_a_loop_keep_their_own_values(loop):
+    names = {"__name__": "__main__", "np": np, "Rule": Rule, "above": above, "rules": []}
+    exec(LOOPS[loop], names)
+    assert mpr.evaluate(FIVE_STATES, names["rules"]).usage[:, 0] == pytest.approx([0.6, 0.4, 0.2])
+    assert len(set(names["rules"])) == 3
+
+
+def test_a_rule_equals_one_from_the_same_function_and_its_own_table():
+    rule = Rule(when_wrong)
+    assert rule == Rule(when_wrong) == Rule.from_table(rule.table, rule.reads)
+
+
+def test_copying_a_function_leaves_the_readers_class_alone():
+    class Threshold:
+        def __call__(self, seen):
+            return above(seen, 2)
+
+    method = Threshold.__call__
+    mpr.evaluate(FIVE_STATES, Rule(Threshold()))
+    assert Threshold.__call__ is method
+
+
+def test_what_cannot_be_copied_stands_in_the_way_only_for_larger_sources():
+    lock = threading.Lock()
+    rule = Rule(lambda seen: above(seen, lock.locked()))
+    assert mpr.evaluate(TABLE, rule).usage[0] == pytest.approx(1)
+    with pytest.raises(ValueError, match=r"cannot be copied .*lock"):
+        mpr.evaluate(FIVE_STATES, rule)
+
+
+def test_a_changed_variable_of_a_class_is_named():
+    class Settings:
+        level = 0
+
+    rule = Rule(lambda seen: above(seen, Settings.level))
+    Settings.level = 1
+    with pytest.raises(ValueError, match="a variable of a class or a module has changed"):
+        mpr.evaluate(FIVE_STATES, rule)
 
 
 def test_a_copy_of_a_rule_still_serves_larger_sources():
