@@ -78,7 +78,7 @@ def start_licences(app: Sphinx) -> None:
         # The mark tells a browser the encoding, which a plain server does not.
         (folder / "licences.txt").write_text(all_licences(Path(app.outdir)), encoding="utf-8-sig")
 
-    keep(app, "", digest(installed(), HERE, ROOT / "LICENSE"), write_licences)
+    keep(app, "", digest(installed(), HERE, ROOT / "LICENSE", *REPACKED), write_licences)
 
 
 def register(app: Sphinx) -> None:
