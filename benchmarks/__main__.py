@@ -7,6 +7,8 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
+from threadpoolctl import threadpool_limits
+
 PARTS = (
     "solvers",
     "costs",
@@ -31,5 +33,7 @@ print(
 met = []
 for part in [chosen] if chosen else PARTS:
     print(part)
-    met += import_module(f"benchmarks.{part}").run()
+    module = import_module(f"benchmarks.{part}")
+    with threadpool_limits(1):  # an idle BLAS thread spins, and that would count as CPU time
+        met += module.run()
 sys.exit(0 if all(met) else 1)

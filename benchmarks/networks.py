@@ -11,7 +11,6 @@ from scipy.optimize import LinearConstraint, minimize
 import mprlib as mpr
 from mprlib.beyond import Network, solve_network
 from mprlib.beyond._network import action_rates
-from mprlib.beyond._threads import one_thread
 
 from .report import duration, note, target, timed
 
@@ -71,11 +70,6 @@ def race(policy_class: str, peer: Callable[[Network], float], N: int, M: int) ->
 
 
 def run() -> list[bool]:
-    with one_thread():  # the peers gain by it too
-        return all_races()
-
-
-def all_races() -> list[bool]:
     # Our worst case: the lower bound, which the peer does not give, is much of a small search.
     small = random_network(3, 2)
     ratio = timed(partial(descents, small))[1] / timed(partial(solve_network, small))[1]

@@ -8,7 +8,7 @@ import pandas as pd
 
 import mprlib as mpr
 
-from .report import duration, median_time, note, peak_memory, target
+from .report import duration, median_time, note, peak_memory, target, user_time
 
 SIZES, ROUNDS = (10**5, 10**6, 10**7), 5
 WORDS = ["idle", "low", "mid", "high", "fault"]
@@ -84,10 +84,10 @@ def run() -> list[bool]:
         met.append(target(f"Peak memory {step}", peaks[i] / peaks[i - 1], most=11))
 
     prime = partial(fit_and_solve, spells(PRIME, 2))
-    times = [[median_time(call, repeats=1) for call in (prime, growing[2])] for _ in range(ROUNDS)]
+    times = [[user_time(call) for call in (prime, growing[2])] for _ in range(ROUNDS)]
     awkward, plain = np.median(times, axis=0)
     step = f"at {PRIME:,} slots over {SIZES[2]:,}"
-    met.append(target(f"Time {step}", awkward / plain, most=1.3))
+    met.append(target(f"User time {step}", awkward / plain, most=1.3))
     met.append(target(f"Peak memory {step}", peak_memory(prime) / peaks[2], most=1.1))
 
     records = (binary, words)

@@ -1,5 +1,6 @@
 """Measure a call, and print a measurement beside its target."""
 
+import os
 import timeit
 import tracemalloc
 from collections.abc import Callable
@@ -16,6 +17,13 @@ def median_time(call: Callable[[], object], repeats: int = 7) -> float:
 def timed(call: Callable[[], Any]) -> tuple[Any, float]:
     start = process_time()
     return call(), process_time() - start
+
+
+def user_time(call: Callable[[], object]) -> float:
+    """Return the CPU time outside the kernel, whose time to map fresh memory can vary threefold."""
+    start = os.times().user
+    call()
+    return os.times().user - start
 
 
 def duration(seconds: float) -> str:
