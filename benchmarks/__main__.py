@@ -7,7 +7,7 @@ import sys
 from importlib import import_module
 from importlib.metadata import version
 
-from threadpoolctl import threadpool_limits
+from mprlib.beyond._threads import one_thread
 
 PARTS = (
     "solvers",
@@ -33,7 +33,6 @@ print(
 met = []
 for part in [chosen] if chosen else PARTS:
     print(part)
-    module = import_module(f"benchmarks.{part}")
-    with threadpool_limits(1):  # an idle BLAS thread spins, and that would count as CPU time
-        met += module.run()
+    with one_thread():  # an idle BLAS thread spins, and that would count as CPU time
+        met += import_module(f"benchmarks.{part}").run()
 sys.exit(0 if all(met) else 1)

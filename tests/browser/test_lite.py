@@ -21,6 +21,7 @@ from playwright.sync_api import expect
 from _ext.lite import DOWNLOAD_MB, OFFICIAL_ADDRESS
 from tests.browser.lab import CONTEXT, NOTEBOOK, PATIENCE, open_lab, outputs_of, text_of
 from tests.browser.servers import missing
+from tests.browser.test_pages import PHONE
 from tools.pages import notebook_pages
 
 UPLOADS, EDITS = "chapters/your-system", "chapters/error"  # these two have tests of their own
@@ -28,7 +29,6 @@ FIRST = "chapters/model"
 RESTORE = "Restore the book's version"
 LOST_MINUS = ("-K / D(q) ** 2", "K / D(q) ** 2")  # in the slope of Theorem 2
 UNEQUAL = {"door": [0, 1, 0, 0, 1], "lamp": [1, 0, 1, 1]}
-PHONE = {"viewport": {"width": 390, "height": 800}, "is_mobile": True, "has_touch": True}
 OTHERS = [page for page in notebook_pages() if page not in (UPLOADS, EDITS)]
 
 
@@ -316,7 +316,7 @@ def test_the_file_menu_downloads_the_notebook_with_its_edits(stalled):
 
 @pytest.mark.exhaustive
 def test_on_a_phone_the_notebook_has_the_whole_width(browser, site, runtime):
-    with open_lab(browser, site, runtime, **PHONE) as lab:
+    with open_lab(browser, site, runtime, **PHONE, is_mobile=True) as lab:
         lab.flowing.clear()
         for arrive in (lambda: lab.open(EDITS), lab.page.reload):
             arrive()
@@ -348,7 +348,7 @@ SHOW_FILES = """async () => {
 
 @pytest.mark.exhaustive
 def test_on_a_phone_only_the_reader_opens_the_list_of_files(browser, site, runtime):
-    with open_lab(browser, site, runtime, **PHONE) as lab:
+    with open_lab(browser, site, runtime, **PHONE, is_mobile=True) as lab:
         lab.flowing.clear()
         lab.open(EDITS)
         lab.notice("Starting Python")
