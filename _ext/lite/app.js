@@ -104,15 +104,26 @@ const letOpen = () => shell.layoutModified.disconnect(makeRoom);
 addEventListener("keydown", letOpen, true);
 addEventListener("pointerdown", ({ target }) => target.closest(".jp-SideBar, .lm-Menu") && letOpen(), true);
 
+// JupyterLab's commands work on the tab that last took the focus. It hides itself for a frame when
+// its theme has loaded, and a tab that opens just then cannot take it.
+function focusTabInView() {
+  if (shell.currentWidget?.isVisible) return;
+  [...shell.widgets("main")].find((tab) => tab.isVisible)?.activate();
+}
+
 // The toolbar can miss a change of width, and leave every button in its overflow menu. It measures
 // anew when it is shown.
-setInterval(() => {
+function remeasureToolbar() {
   const { toolbar, sessionContext } = shell.currentWidget ?? {};
   if (!sessionContext || !toolbar?.isVisible || toolbar.node.clientWidth < 200) return;
   if (toolbar.node.querySelector("[data-jp-item-name='book-run-all']")) return;
   toolbar.hide();
   toolbar.show();
-}, 1000);
+}
+
+// No signal tells of either fault.
+setInterval(focusTabInView, 250);
+setInterval(remeasureToolbar, 1000);
 
 // JupyterLite drops the notebook from the address, so a reload would show an empty desk.
 const last = sessionStorage.getItem(lite.href);

@@ -15,6 +15,10 @@ PATIENCE = 600_000  # milliseconds
 NOTEBOOK = "jupyterapp.shell.currentWidget.content"
 CONTEXT = "jupyterapp.shell.currentWidget.context"
 CELLS = f"{NOTEBOOK}.model.toJSON().cells"
+LOADED = """(name) => {
+  const context = window.jupyterapp?.shell.currentWidget?.context;
+  return context?.isReady && context.path === (name ?? context.path);
+}"""
 FINISHED = f"""() => {{
   const cells = {NOTEBOOK}.widgets.map((cell) => cell.model).filter((cell) => cell.type === "code");
   const idle = cells.every((cell) => cell.executionState === "idle");
@@ -52,9 +56,10 @@ class Lab:
             f"{Path(name).name}.ipynb",
         )
 
-    def wait_for_notebook(self):
+    def wait_for_notebook(self, name=None):
+        """Wait until this notebook, or any, is the current tab and has loaded."""
+        self.page.wait_for_function(LOADED, arg=name)
         self.button("Run all").wait_for()
-        self.page.wait_for_function("jupyterapp.shell.currentWidget.context.isReady")
 
     def button(self, label):
         return self.page.locator(".jp-NotebookPanel-toolbar:visible").get_by_text(label, exact=True)

@@ -238,7 +238,7 @@ def test_a_renamed_notebook_opens_again_after_a_reload(stalled):
     stalled.menu("File", "Rename Notebook…")
     stalled.page.locator(".jp-Dialog input").fill("homework.ipynb")
     stalled.page.keyboard.press("Enter")
-    stalled.page.wait_for_function(f"{CONTEXT}.path === 'homework.ipynb'")
+    stalled.wait_for_notebook("homework.ipynb")
     stalled.page.reload()
     stalled.wait_for_notebook()
     assert stalled.page.evaluate(f"{CONTEXT}.path") == "homework.ipynb"
@@ -361,7 +361,7 @@ def test_on_a_phone_only_the_reader_opens_the_list_of_files(browser, site, runti
         expect(files).to_be_visible()
 
         files.get_by_text("costs.ipynb").dblclick()
-        lab.page.wait_for_function(f"{CONTEXT}.path === 'costs.ipynb'")
+        lab.wait_for_notebook("costs.ipynb")
         expect(files).to_be_hidden()
 
 
@@ -380,6 +380,24 @@ def test_the_chapter_in_the_address_opens_though_the_books_script_is_late(browse
         assert lab.page.evaluate(f"{CONTEXT}.path") == "error.ipynb"
 
 
+# JupyterLab hides itself so when its theme has loaded, which can be just as a notebook opens.
+OPEN_UNSEEN = """async (path) => {
+  jupyterapp.shell.hide();
+  const panel = await jupyterapp.commands.execute("docmanager:open", { path });
+  await panel.revealed;
+  await new Promise(requestAnimationFrame);
+  jupyterapp.shell.show();
+}"""
+
+
+@pytest.mark.exhaustive
+def test_a_notebook_that_opens_while_the_theme_loads_is_the_current_one(stalled):
+    stalled.open(EDITS)
+    stalled.page.evaluate(OPEN_UNSEEN, "costs.ipynb")
+    stalled.wait_for_notebook("costs.ipynb")
+    expect(stalled.notices("Starting Python")).to_have_count(2)
+
+
 @pytest.mark.exhaustive
 def test_restoring_from_a_copy_leaves_the_copy_alone(stalled):
     stalled.open(EDITS)
@@ -389,11 +407,11 @@ def test_restoring_from_a_copy_leaves_the_copy_alone(stalled):
     stalled.notice("Yours is now error-mine-1.ipynb")
 
     stalled.page.locator(".jp-DirListing-item", has_text="error-mine-1.ipynb").dblclick()
-    current = "(path) => jupyterapp.shell.currentWidget.context.path === path"
-    stalled.page.wait_for_function(current, arg="error-mine-1.ipynb")
+    stalled.wait_for_notebook("error-mine-1.ipynb")
     stalled.button(RESTORE).click()
     stalled.notice(re.compile(r"error.ipynb is the book's version again.$"))
-    assert stalled.page.evaluate(current, "error.ipynb") and stalled.sources() == original
+    stalled.wait_for_notebook("error.ipynb")
+    assert stalled.sources() == original
     assert stalled.stored("error-mine-1.ipynb") == ["mine = 1"]
 
 
