@@ -1,7 +1,7 @@
 """A cost of one's own, in place of a source's error (the chapter "Change the model")."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from .._arithmetic import Number, with_events
 from .._record import Record
 from .._validation import Array, Real, common_labels, frozen, positive, probability
 
+# A pickled CostCurve holds its costs at these rates.
 SAMPLE = np.union1d(np.linspace(0, 1, 1025), 2.0 ** np.arange(-56, -10, 0.5))
 BESIDE = np.linspace(0.999, 1.001, 500)  # multiples of a rate
 NOISE = 1e-9  # relative; a smaller rise is put down to rounding
@@ -58,7 +59,8 @@ class CostCurve(Record):
     ----------
     cost
         A function from a flat array of rates in [0, 1] to the cost at each, or a SymPy expression
-        whose one symbol is the rate. Where an expression is 0/0, its limit counts.
+        whose one symbol is the rate. Where an expression is 0/0, its limit counts. A function is
+        refused once it gives other costs than it did when the curve was made.
     weight
         The cost's positive weight in the objective. It may be an array.
 
@@ -79,11 +81,18 @@ class CostCurve(Record):
     def __init__(self, cost: Any, weight: ArrayLike = 1.0) -> None:
         checked = positive("weight", weight)
         vars(self).update(cost=cost, weight=checked, _labels=common_labels(weight=weight))
-        curve = self._curve
+        curve = SampledCurve(_function_of(cost), checked)
         costs = curve.error(SAMPLE)
         _refuse_mixed_rates(curve, costs)
         _refuse_overflow(curve, costs)
         _refuse_a_rise(curve, costs)
+        vars(self).update(_sampled=costs)
+
+    def replace(self, **changes: Any) -> Self:
+        """Return a copy with some fields changed, validated as a new object is."""
+        if "cost" not in changes:
+            _ = self._curve  # or the copy would take a changed function for the original
+        return super().replace(**changes)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -92,13 +101,12 @@ class CostCurve(Record):
 
     @property
     def _curve(self) -> SampledCurve:
-        if hasattr(self.cost, "free_symbols"):
-            from ._formula import as_function  # the caller has loaded SymPy already
-
-            return SampledCurve(as_function(self.cost), self.weight)
-        if not callable(self.cost):
-            raise TypeError(f"cost must be a function or a SymPy expression, not {self.cost!r}")
-        return SampledCurve(self.cost, self.weight)
+        curve = SampledCurve(_function_of(self.cost), self.weight)
+        if curve.function is self.cost:  # an expression cannot change
+            costs = curve.error(SAMPLE)
+            # A pickle of format version 4 has no sample.
+            _refuse_a_change(curve, costs, vars(self).setdefault("_sampled", costs))
+        return curve
 
     def rte(self, q: ArrayLike) -> Real:
         """Return the cost, without the weight. It has the name of the error that it replaces.
@@ -114,6 +122,35 @@ class CostCurve(Record):
         array([inf,  4.,  0.])
         """
         return frozen(self._curve.error(probability("q", q)))
+
+
+def _function_of(cost: Any) -> Callable[[Array], ArrayLike]:
+    if hasattr(cost, "free_symbols"):
+        from ._formula import as_function  # the caller has loaded SymPy already
+
+        return as_function(cost)
+    if not callable(cost):
+        raise TypeError(f"cost must be a function or a SymPy expression, not {cost!r}")
+    return cost
+
+
+def _refuse_a_change(curve: SampledCurve, costs: Array, before: Array) -> None:
+    """Either version of a function that has changed could be the one that is meant."""
+    if (costs == before).all():
+        return
+    # Another machine may round differently.
+    changed = np.flatnonzero(~np.isclose(costs, before, NOISE, 0))
+    if not changed.size:
+        return
+    changes = abs(costs[changed] - before[changed])
+    worst = changed[changes.argmax()]
+    if not _is_noise(changes.max(), curve, costs, worst):
+        raise ValueError(
+            f"cost was {before[worst]:.10g} at q = {SAMPLE[worst]:g} when this CostCurve was made, "
+            f"and is now {costs[worst]:.10g}, so a value that its function uses has changed. For "
+            "the new value, make a new CostCurve. To keep each value of a loop, bind it, as in "
+            "lambda q, k=k: (1 - q) ** k"
+        )
 
 
 def _refuse_mixed_rates(curve: SampledCurve, costs: Array) -> None:

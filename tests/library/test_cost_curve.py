@@ -4,6 +4,7 @@ import subprocess
 import sys
 from fractions import Fraction
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -271,6 +272,48 @@ def test_a_function_does_not_load_sympy():
 def test_a_bad_cost_is_refused_with_its_cause(cost, message):
     with pytest.raises((ValueError, TypeError), match=message):
         mpr.CostCurve(cost)
+
+
+USES = {
+    "rte": lambda curve: curve.rte(0.5),
+    "replace": lambda curve: curve.replace(weight=2),
+    "solve": lambda curve: mpr.solve_tdma(PAPER.replace(sources=(curve, curve))),
+    "evaluate": lambda curve: mpr.evaluate(
+        PAPER.replace(sources=(PAPER.sources[0], curve)), mpr.Policy.independent(0.5, 0, 0, 0.5)
+    ),
+}
+
+
+@pytest.mark.parametrize("use", USES)
+def test_a_curve_does_not_take_the_last_value_of_its_loop(use):
+    first, *_, last = [mpr.CostCurve(lambda q: (1 - q) ** k) for k in (1, 2, 3)]  # noqa: B023
+    with pytest.raises(ValueError, match=r"when this CostCurve was made.*lambda q, k=k"):
+        USES[use](first)
+    assert USES[use](last)
+
+
+def test_curves_that_bind_their_values_keep_them():
+    curves = [mpr.CostCurve(lambda q, k=k: (1 - q) ** k) for k in (1, 2, 3)]
+    assert [curve.rte(0.5) for curve in curves] == [0.5, 0.25, 0.125]
+
+
+@pytest.mark.parametrize("change", [{"least": 0.302}, {"slope": 1.000001}, {"penalty": np.inf}])
+def test_a_small_change_in_an_object_is_seen_beside_a_large_penalty(change):
+    terms = SimpleNamespace(least=0.3, slope=1, penalty=1e12)
+    curve = mpr.CostCurve(lambda q: below(terms.least, terms.penalty)(q) - terms.slope * q)
+    earlier = mpr.solve_tdma(PAPER.replace(sources=(curve, curve)))
+    vars(terms).update(change)
+    with pytest.raises(ValueError, match="has changed"):
+        curve.rte(0.5)
+    assert curve.replace(cost=curve.cost).rte(0.5) == -terms.slope / 2
+    assert earlier.errors == pytest.approx(-earlier.rates) and earlier._repr_html_()
+
+
+def test_another_machines_rounding_is_not_taken_for_a_change():
+    forms = [np.poly1d([-1, 1]) ** 10]
+    curve = mpr.CostCurve(lambda q: forms[0](q))
+    forms[0] = lambda q: np.polyval((np.poly1d([-3, 3]) ** 10).coeffs, q) / 3**10
+    assert curve.rte(0.5) == pytest.approx(0.5**10)
 
 
 def test_rounding_is_not_taken_for_a_rise():
