@@ -1,7 +1,8 @@
 // What the book adds to JupyterLab: three buttons, and a word wherever something would fail silently.
 import { watchFailures } from "./failures.js";
-import { asked, commands, dismiss, lite, notify, restored, serviceManager, shell, until } from "./lab.js";
+import { asked, commands, dismiss, lite, notify, restored, serviceManager, shell } from "./lab.js";
 import { pythonReady, watchPython } from "./python.js";
+import { watchSaves } from "./saves.js";
 import "./uploads.js";
 
 const { contents } = serviceManager;
@@ -38,16 +39,6 @@ async function keepCopy(file, content) {
   return copy;
 }
 
-// Two saves at once make JupyterLab believe that someone else has changed the file. So wait for any
-// autosave to end, and leave none a reason to begin.
-const saving = new WeakSet();
-async function save(context, change) {
-  await until(() => !saving.has(context), 10_000);
-  change?.();
-  context.model.dirty = false;
-  await context.save();
-}
-
 // Only the chapter's own file is ever overwritten, even if this is pressed in a copy.
 async function restore(file) {
   const original = await booksVersion(file);
@@ -56,7 +47,8 @@ async function restore(file) {
   const mine = context.model.toJSON();
   const text = ({ cells }) => JSON.stringify(cells.map(({ source }) => [source].flat().join("")));
   const copy = text(mine) !== text(original) && (await keepCopy(file, mine));
-  await save(context, () => context.model.fromJSON(original));
+  context.model.fromJSON(original);
+  await context.save();
   for (const topic of ["run", `edition of ${file}`]) dismiss(topic);
   const message = `${file} is the book's version again.${copy ? ` Yours is now ${copy}.` : ""}`;
   notify("restore", message, "success", { autoClose: 10_000 });
@@ -76,7 +68,8 @@ commands.addCommand("book:back", {
   label: "Back to the book",
   async execute() {
     const panel = shell.currentWidget;
-    await save(panel.context);
+    await panel.context.save();
+    panel.context.model.dirty = false; // or a cell that is still printing would hold the reader back
     location.assign(new URL(`../${origin(panel)?.page ?? "index"}.html`, lite));
   },
 });
@@ -130,13 +123,14 @@ const last = sessionStorage.getItem(lite.href);
 const watched = new WeakSet();
 function follow() {
   const panel = shell.currentWidget;
-  if (!panel?.sessionContext || !panel.context) return;
+  if (!panel?.context) return;
+  watchSaves(panel.context);
+  if (!panel.sessionContext) return;
   sessionStorage.setItem(lite.href, panel.context.path);
   makeRoom();
   if (watched.has(panel)) return;
   watched.add(panel);
   panel.context.pathChanged.connect(follow);
-  panel.context.saveState.connect((context, state) => saving[state === "started" ? "add" : "delete"](context));
   watchPython(panel);
   watchFailures(panel);
   checkEdition(panel);

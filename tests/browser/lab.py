@@ -91,6 +91,9 @@ class Lab:
         """Return the source of each cell of a notebook, as the browser has stored it."""
         return ["".join(cell["source"]) for cell in self.content_of(name)["cells"]]
 
+    def wait_until_stored(self):
+        self.page.wait_for_function(f"!{CONTEXT}.model.dirty")
+
     def edit(self, old, new):
         """Change the one cell that holds this text."""
         ((index, cell),) = ((i, c) for i, c in enumerate(self.cells()) if old in c.source)
@@ -161,11 +164,8 @@ def open_lab(browser, site, runtime, **options):
         serving(Recording, directory=runtime) as lab.runtime_address,
         browser.new_context(**options) as context,
     ):
+        context.set_default_timeout(PATIENCE)
         lab.address, lab.page = f"{address}html/", context.new_page()
-        lab.page.set_default_timeout(PATIENCE)
-        # On a busy machine two autosaves can overlap, and JupyterLab then asks which to keep.
-        overwrite = lab.page.locator(".jp-Dialog").get_by_role("button", name="Overwrite")
-        lab.page.add_locator_handler(overwrite, lambda: overwrite.click())
         asked = []
         context.on("request", lambda request: asked.append(request.url))
         try:
