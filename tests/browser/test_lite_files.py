@@ -127,6 +127,27 @@ def test_the_file_menu_downloads_the_notebook_with_its_edits(stalled):
     assert [cell.source for cell in nbformat.read(download.value.path(), 4).cells] == ["mine = 1"]
 
 
+# Begin a save of the reader's version as its copy is stored, just as an autosave may during a run.
+SAVE_DURING_A_RESTORE = f"""() => {{
+  jupyterapp.serviceManager.contents.fileChanged.connect((_, {{ type, newValue }}) => {{
+    if (type === "save" && newValue.name === "error-mine-1.ipynb") window.rival = {CONTEXT}.save();
+  }});
+}}"""
+
+
+def test_an_autosave_does_not_undo_a_restore(stalled):
+    stalled.open(EDITS)
+    original = stalled.sources()
+    stalled.keep_only("mine = 1")
+    stalled.wait_until_stored()
+    stalled.page.evaluate(SAVE_DURING_A_RESTORE)
+    stalled.button(RESTORE).click()
+    stalled.notice("Yours is now error-mine-1.ipynb")
+    assert stalled.page.evaluate("rival.then(() => 'saved')") == "saved"
+    assert stalled.stored("error.ipynb") == original
+    assert stalled.stored("error-mine-1.ipynb") == ["mine = 1"]
+
+
 def test_restoring_from_a_copy_leaves_the_copy_alone(stalled):
     stalled.open(EDITS)
     original = stalled.sources()
